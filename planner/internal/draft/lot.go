@@ -1,0 +1,94 @@
+package draft
+
+import (
+	"math"
+	"slices"
+
+	"github.com/castplan/castplan/planner/internal/works"
+)
+
+// Lot is tonnes of steel that slabs are cut from: a run of a cast, or a part of
+// one. Slabs may weigh up to Max in all, and surplus slabs make up any shortfall
+// from Min.
+type Lot struct {
+	Cast, Run int
+	// Strand is None unless the strands differ in width.
+	Strand  int
+	Day     int
+	Section *works.Section
+	// Grades are those that the lot can be, in order.
+	Grades   []int
+	Min, Max float64
+}
+
+// Limit gives the lot's bounds with the cost of surplus slabs.
+func (l *Lot) Limit(w *works.Works) works.Limit {
+	return works.Limit{Min: l.Min, Max: l.Max, Under: w.Weights.SurplusSlabTonne, Over: math.Inf(1)}
+}
+
+// LotsOf gives the lots of the casts, in order of cast and run.
+func LotsOf(w *works.Works, casts []Template) []Lot {
+	var lots []Lot
+	for c := range casts {
+		for r, run := range casts[c].Runs() {
+			first := len(lots)
+			lots = AppendLots(lots, w, &casts[c], run)
+			for i := first; i < len(lots); i++ {
+				lots[i].Cast, lots[i].Run = c, r
+			}
+		}
+	}
+	return lots
+}
+
+// Whole slabs never fill a charge exactly, and edge cast slabs of order slabs
+// are rarely as short as the caster allows.
+const (
+	headroomShare = 0.002
+	edgeSlack     = 1.2
+)
+
+// AppendLots adds the lots of one run, leaving their Cast and Run unset.
+func AppendLots(lots []Lot, w *works.Works, t *Template, run Run) []Lot {
+	caster := &w.Case.Plant.Casters[t.Caster]
+	weight, charges := caster.ChargeWeight, float64(run.Charges)
+	whole := Lot{
+		Strand: None, Day: t.Day, Section: w.Section(t.Caster, t.Thickness, t.Widths[0]), Grades: w.Sets[run.Set].Grades,
+		Min: charges * weight.Min, Max: charges * max(weight.Max*(1-headroomShare), weight.Min),
+	}
+	if t.Widths[0] == t.Widths[1] {
+		return appendParts(lots, w, whole, caster.Strands)
+	}
+	// The strands run at one speed, so each has the share of its width.
+	for strand, width := range t.Widths {
+		share, lot := float64(width)/float64(t.Widths[0]+t.Widths[1]), whole
+		lot.Strand, lot.Section = strand, w.Section(t.Caster, t.Thickness, width)
+		lot.Min, lot.Max = share*whole.Min, share*whole.Max
+		lots = appendParts(lots, w, lot, 1)
+	}
+	return lots
+}
+
+// appendParts splits a lot that may hold a sensitive grade into its edges, two
+// cast slabs on each strand, which may not (rule C8), and its body.
+func appendParts(lots []Lot, w *works.Works, lot Lot, strands int) []Lot {
+	sensitive := func(g int) bool { return w.Grades[g].Sensitive }
+	if !slices.ContainsFunc(lot.Grades, sensitive) {
+		return append(lots, lot)
+	}
+	caster := &w.Case.Plant.Casters[lot.Section.Caster]
+	shortest := max(int(caster.CastSlabLength.Min), caster.SlabsPerCastSlab.Min*int(caster.SlabLength.Min))
+	reserve := float64(2*strands*shortest) * lot.Section.TonnesPerLength
+	edges := lot
+	edges.Grades = slices.DeleteFunc(slices.Clone(lot.Grades), sensitive)
+	edges.Min, edges.Max = min(reserve, lot.Min), min(reserve*edgeSlack, lot.Max)
+	if len(edges.Grades) == 0 {
+		edges.Max = min(reserve, lot.Max)
+	}
+	lot.Max -= edges.Max
+	lot.Min -= edges.Min
+	if lot.Min > lot.Max {
+		edges.Min, lot.Min = edges.Min+lot.Min-lot.Max, lot.Max
+	}
+	return append(lots, edges, lot)
+}

@@ -1,0 +1,98 @@
+package draft
+
+import (
+	"slices"
+
+	"github.com/castplan/castplan/domain"
+	"github.com/castplan/castplan/planner/internal/works"
+)
+
+// Template is a cast without its slabs.
+type Template struct {
+	Day, Caster, Thickness int
+	// Widths are the strands'. Both are the same for a caster of one strand.
+	Widths [2]int
+	// Sets has the grade set of each charge.
+	Sets []int
+	// Was is the cast in the previous plan, if it stood there.
+	Was *domain.Cast
+}
+
+// Run is consecutive charges of one grade set.
+type Run struct{ Set, First, Charges int }
+
+// Runs lists the template's runs in casting order.
+func (t *Template) Runs() []Run {
+	var runs []Run
+	for i, set := range t.Sets {
+		if i == 0 || set != t.Sets[i-1] {
+			runs = append(runs, Run{Set: set, First: i})
+		}
+		runs[len(runs)-1].Charges++
+	}
+	return runs
+}
+
+// Cost is that of the cast and its transitions.
+func (t *Template) Cost(w *works.Works) float64 {
+	cost := w.Weights.Cast
+	for i := 1; i < len(t.Sets); i++ {
+		if t.Sets[i] != t.Sets[i-1] {
+			cost += w.Weights.Transition
+		}
+	}
+	return cost
+}
+
+// Legal reports whether the caster may pour this chain of grade sets (rules C2
+// to C4).
+func (t *Template) Legal(w *works.Works) bool {
+	for i, set := range t.Sets {
+		if !w.Sets[set].Charges[t.Caster].Contains(len(t.Sets)) || i > 0 && !w.Follows(t.Sets[i-1], set) {
+			return false
+		}
+	}
+	return len(t.Sets) > 0
+}
+
+// Room is what casts have left of the casters and refiners, by day (rules F1
+// and F4).
+type Room []works.CastingDay
+
+// NewRoom gives the room of a works with no casts.
+func NewRoom(w *works.Works) Room {
+	room := make(Room, w.Days)
+	for day := range room {
+		all := w.Casting(day)
+		room[day] = works.CastingDay{
+			Charges: slices.Clone(all.Charges), Minutes: slices.Clone(all.Minutes), Refiner: slices.Clone(all.Refiner),
+		}
+	}
+	return room
+}
+
+// Take books the room for a cast, if there is enough.
+func (r Room) Take(w *works.Works, t *Template) bool {
+	r.add(w, t, -1)
+	day := &r[t.Day]
+	if day.Charges[t.Caster] >= 0 && day.Minutes[t.Caster] >= -1e-7 &&
+		!slices.ContainsFunc(day.Refiner, func(left int) bool { return left < 0 }) {
+		return true
+	}
+	r.Give(w, t)
+	return false
+}
+
+// Give returns the room that a cast took.
+func (r Room) Give(w *works.Works, t *Template) { r.add(w, t, 1) }
+
+func (r Room) add(w *works.Works, t *Template, sign int) {
+	day, caster := &r[t.Day], &w.Case.Plant.Casters[t.Caster]
+	day.Charges[t.Caster] += sign * len(t.Sets)
+	day.Minutes[t.Caster] += float64(sign) * (caster.SetupMinutes + caster.ChargeMinutes*float64(len(t.Sets)))
+	for _, set := range t.Sets {
+		for _, refiner := range w.Sets[set].Refiners {
+			day.Refiner[refiner] += sign
+		}
+	}
+}
