@@ -113,6 +113,8 @@ func (v *validator) caster(at string, c *Caster) {
 
 func (v *validator) mill(at string, m *Mill, known plantNames) {
 	rangeBetween(v, at+".tonnes_per_day", m.TonnesPerDay, 0, maxAmount)
+	v.notEmpty(at+".slab_windows", len(m.SlabWindows))
+	v.notEmpty(at+".plate_windows", len(m.PlateWindows))
 	each(v, at+".slab_windows", m.SlabWindows, v.window)
 	each(v, at+".plate_windows", m.PlateWindows, func(at string, w *PlateWindow) {
 		v.window(at, &w.Window)
