@@ -45,6 +45,8 @@ type Slab struct {
 type Origin struct {
 	Slab                               domain.Slab
 	Charge, Strand, CastSlab, Position int
+	// Leftovers are the unrolled slabs of the same stock cast slab.
+	Leftovers []domain.Slab
 }
 
 // Value is what the slab earns, apart from the bonuses of its orders and the

@@ -92,3 +92,29 @@ func appendParts(lots []Lot, w *works.Works, lot Lot, strands int) []Lot {
 	}
 	return append(lots, edges, lot)
 }
+
+// WidenLots lets every lot hold the slabs that it has. A cast that was already
+// designed may use the room that lots keep spare, or share it otherwise between
+// the parts of a run.
+func (d *Draft) WidenLots() {
+	drawn := make([]float64, len(d.Lots))
+	for i := range d.Slabs {
+		if slab := &d.Slabs[i]; slab.Lot != None {
+			drawn[slab.Lot] += slab.Tonnes
+		}
+	}
+	for i := range d.Lots {
+		lot := &d.Lots[i]
+		excess := drawn[i] - lot.Max
+		if excess <= 0 {
+			continue
+		}
+		lot.Max = drawn[i]
+		for j := range d.Lots {
+			if other := &d.Lots[j]; j != i && other.Cast == lot.Cast && other.Run == lot.Run && other.Strand == lot.Strand {
+				other.Max = max(other.Max-excess, min(drawn[j], other.Max))
+				other.Min = min(other.Min, other.Max)
+			}
+		}
+	}
+}

@@ -142,3 +142,23 @@ func (w *Works) FitPlate(item *Item, c *Component, box Box, rates Rates) (Fit, b
 	}
 	return fit, true
 }
+
+// FitStock lays a box on a stock item of which the length rest is free. pass is
+// nil for a plate. A slab is rolled whole; a cast slab gives a slab that leaves
+// nothing, or enough to go back to stock (rule S1).
+func (w *Works) FitStock(index int, pass *Pass, c *Component, box Box, rest int, rates Rates) (Fit, bool) {
+	item := &w.Stock[index]
+	if pass == nil {
+		return w.FitPlate(item, c, box, rates)
+	}
+	if item.Kind == domain.StockCastSlab {
+		fit, ok := pass.Fit(box, Span{1, rest}, rates)
+		if !ok {
+			return fit, false
+		}
+		if _, ok := item.Section.Leftovers(rest - fit.SlabLength); ok {
+			return fit, true
+		}
+	}
+	return pass.Fit(box, Span{rest, rest}, rates)
+}

@@ -18,6 +18,9 @@ type Span struct{ Min, Max int }
 // Empty reports whether the span holds nothing.
 func (s Span) Empty() bool { return s.Min > s.Max }
 
+// Holds reports whether v lies in the span.
+func (s Span) Holds(v int) bool { return s.Min <= v && v <= s.Max }
+
 // Within gives the part of s that lies in t.
 func (s Span) Within(t Span) Span { return Span{max(s.Min, t.Min), min(s.Max, t.Max)} }
 
@@ -178,4 +181,20 @@ func (s *Section) Leftovers(rest int) (count int, ok bool) {
 		}
 	}
 	return 0, false
+}
+
+// Makes reports whether the pass gives this very mother plate.
+func (p *Pass) Makes(f *Fit) bool {
+	return p.Slab.Holds(f.SlabLength) && p.Width.Holds(f.Width) && p.Length.Holds(f.Length) &&
+		f.Length == p.section.Rolled(f.SlabLength, p.thickness, f.Width)
+}
+
+// Longest gives the longest slab that the pass rolls to a width.
+func (p *Pass) Longest(width int) int {
+	return min(p.Slab.Max, (p.thickness*width*(p.Length.Max+1)-1)/(p.section.Thickness*p.section.Width))
+}
+
+// Rolled gives the length of a slab's mother plate (rule M7).
+func (s *Section) Rolled(slabLength, thickness, width int) int {
+	return s.Thickness * s.Width * slabLength / (thickness * width)
 }

@@ -1,0 +1,167 @@
+package assemble
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/castplan/castplan/domain"
+	"github.com/castplan/castplan/planner/internal/castslab"
+	"github.com/castplan/castplan/planner/internal/draft"
+	"github.com/castplan/castplan/planner/internal/moulds"
+)
+
+// design is one cast's slabs and their arrangement.
+type design struct {
+	// slabs are places in the assembly's, in the order that the pieces count them.
+	slabs   []int
+	charges [][][]castslab.CastSlab
+	// surplus is the previous plan's surplus slabs of the cast.
+	surplus []draft.Origin
+}
+
+func (a *assembly) designDay(day int, designs []design) error {
+	spare := make([]float64, len(a.w.Case.Plant.Mills))
+	for mill := range spare {
+		limit := a.w.MillLimit(day, mill)
+		spare[mill] = max(a.w.Limits[limit].Max-a.ledger.Loads[limit], 0)
+	}
+	for c := range a.casts {
+		d := &designs[c]
+		if a.casts[c].Day != day || len(d.slabs) == 0 {
+			continue
+		}
+		d.surplus = surplusSlabs(a.casts[c].Was)
+		if c < len(a.Intact) && a.Intact[c] {
+			d.charges = a.asItWas(c, d)
+			continue
+		}
+		result, err := castslab.Design(a.request(c, d, spare))
+		if err != nil {
+			return fmt.Errorf("cast on %s: %w", a.w.Case.Plant.Casters[a.casts[c].Caster].ID, err)
+		}
+		d.charges = result.Charges
+		for mill, tonnes := range result.MillTonnes {
+			spare[mill] = max(spare[mill]-tonnes, 0)
+		}
+		for _, i := range result.LeftOut {
+			a.leftOut[d.slabs[i]] = true
+		}
+		a.refit(d)
+		if len(result.LeftOut) == len(d.slabs) {
+			d.slabs = nil
+		}
+	}
+	return nil
+}
+
+func (a *assembly) request(c int, d *design, spare []float64) castslab.Request {
+	w, t := a.w, &a.casts[c]
+	r := castslab.Request{
+		Caster: &w.Case.Plant.Casters[t.Caster], Density: w.Case.Plant.SteelDensity(),
+		Thickness: domain.Micrometres(t.Thickness), GradeSets: t.Sets, MillSpare: spare,
+		Costs: castslab.Costs{SurplusTonne: w.Weights.SurplusSlabTonne, WasteTonne: w.Weights.WasteTonne, Move: a.Calm},
+		Seed:  a.Seed + uint64(c), Work: a.Moves, Stop: a.Stop,
+	}
+	r.Widths, r.SurplusLengths = moulds.Strands(w, t)
+	for _, i := range d.slabs {
+		r.Slabs = append(r.Slabs, a.piece(&a.slabs[i]))
+	}
+	for _, was := range d.surplus {
+		r.PreviousSurplus = append(r.PreviousSurplus, castslab.SurplusSlab{Place: placeOf(&was), Length: was.Slab.Length})
+	}
+	return r
+}
+
+// piece tells cast-slab design what it may do with a slab, and what leaving it out
+// would lose.
+func (a *assembly) piece(slab *draft.Slab) castslab.Slab {
+	w, lot := a.w, &a.lots[slab.Lot]
+	component := &w.Components[slab.Pattern.Component]
+	piece := castslab.Slab{
+		Run: lot.Run, Strand: max(lot.Strand, 0), Length: domain.Millimetres(slab.SlabLength),
+		Sensitive: w.Grades[component.Grade].Sensitive, Mill: slab.Mill, Loss: slab.Value(w),
+	}
+	passes := lot.Section.Passes(component)
+	for i := range passes {
+		switch pass := &passes[i]; {
+		case !pass.Makes(&slab.Fit):
+		case pass.Mill == slab.Mill:
+			piece.Longest = max(piece.Longest, domain.Millimetres(pass.Longest(slab.Width)))
+		case slab.Pattern.Mills>>pass.Mill&1 == 1 && !slices.Contains(piece.OtherMills, pass.Mill):
+			piece.OtherMills = append(piece.OtherMills, pass.Mill)
+		}
+	}
+	for _, count := range slab.Pattern.Counts {
+		o, made := &w.Orders[count.Order], a.ledger.Made[count.Order]
+		if left := made - count.Plates; made >= o.Min && left < o.Min {
+			piece.Loss += a.ledger.Outcome(count.Order)
+			if left > 0 {
+				piece.Loss += w.Weights.PartialOrder
+			}
+		}
+	}
+	if slab.Was != nil {
+		piece.Previous, piece.Longest = new(placeOf(slab.Was)), 0
+		piece.Loss += a.Calm
+	}
+	// A slab of little worth is in the draft for a reason, such as a mill's target.
+	piece.Loss = max(piece.Loss, 0.1*slab.Tonnes)
+	return piece
+}
+
+func placeOf(was *draft.Origin) castslab.Place {
+	return castslab.Place{Charge: was.Charge, Strand: was.Strand, CastSlab: was.CastSlab, Position: was.Position}
+}
+
+// refit gives the slabs the mills and lengths that the design chose.
+func (a *assembly) refit(d *design) {
+	for _, charge := range d.charges {
+		for _, whole := range slices.Concat(charge...) {
+			for _, piece := range whole.Pieces {
+				if piece.Slab == castslab.None {
+					continue
+				}
+				slab := &a.slabs[d.slabs[piece.Slab]]
+				section := a.lots[slab.Lot].Section
+				slab.Mill, slab.SlabLength = whole.Mill, int(piece.Length)
+				slab.Length = section.Rolled(slab.SlabLength, a.w.Components[slab.Pattern.Component].Thickness, slab.Width)
+				slab.Tonnes = section.TonnesPerLength * float64(slab.SlabLength)
+			}
+		}
+	}
+}
+
+// asItWas gives the arrangement of a cast that has not changed.
+func (a *assembly) asItWas(c int, d *design) [][][]castslab.CastSlab {
+	was := a.casts[c].Was
+	charges := make([][][]castslab.CastSlab, len(was.Charges))
+	for h, charge := range was.Charges {
+		for _, strand := range charge.Strands {
+			wholes := make([]castslab.CastSlab, len(strand.CastSlabs))
+			for i, whole := range strand.CastSlabs {
+				wholes[i].Pieces = make([]castslab.Piece, len(whole.Slabs))
+			}
+			charges[h] = append(charges[h], wholes)
+		}
+	}
+	put := func(at *draft.Origin, slab, surplus int) {
+		charges[at.Charge][at.Strand][at.CastSlab].Pieces[at.Position] = castslab.Piece{Slab: slab, Surplus: surplus, Length: at.Slab.Length}
+	}
+	for i, slab := range d.slabs {
+		put(a.slabs[slab].Was, i, castslab.None)
+	}
+	for i := range d.surplus {
+		put(&d.surplus[i], castslab.None, i)
+	}
+	return charges
+}
+
+func surplusSlabs(was *domain.Cast) []draft.Origin {
+	var surplus []draft.Origin
+	for origin := range origins(was) {
+		if origin.Slab.MotherPlate == nil {
+			surplus = append(surplus, origin)
+		}
+	}
+	return surplus
+}

@@ -1,0 +1,221 @@
+package assemble
+
+import (
+	"iter"
+	"reflect"
+	"slices"
+
+	"github.com/castplan/castplan/domain"
+	"github.com/castplan/castplan/planner/internal/draft"
+	"github.com/castplan/castplan/planner/internal/moulds"
+	"github.com/castplan/castplan/planner/internal/pattern"
+	"github.com/castplan/castplan/planner/internal/works"
+)
+
+// reader reads an earlier plan into a case that has changed since.
+type reader struct {
+	w            *works.Works
+	draft        *draft.Draft
+	mills, items map[string]int
+	made         []int
+}
+
+// Read gives what can still be made of a plan that Plan wrote: its casts that are
+// in the horizon and can be poured, and its slabs whose orders, stock and mills
+// still allow them. Capacities are not looked at.
+func Read(w *works.Works, plan *domain.Plan) *draft.Draft {
+	r := &reader{
+		w: w, made: make([]int, len(w.Orders)),
+		mills: works.IndexOf(w.Case.Plant.Mills, func(m domain.Mill) string { return m.ID }),
+		items: works.IndexOf(w.Case.Inventory, func(item domain.StockItem) string { return item.ID }),
+	}
+	var casts []draft.Template
+	for i := range plan.Casts {
+		if t, ok := r.template(&plan.Casts[i]); ok {
+			casts = append(casts, t)
+		}
+	}
+	r.draft = draft.New(w, casts)
+	for c := range casts {
+		r.castSlabs(c)
+	}
+	for i := range plan.Allocations {
+		r.allocation(&plan.Allocations[i])
+	}
+	r.draft.WidenLots()
+	return r.draft
+}
+
+func (r *reader) template(cast *domain.Cast) (draft.Template, bool) {
+	w := r.w
+	t := draft.Template{
+		Day: int(cast.Date - w.Date(0)), Thickness: int(cast.Thickness), Was: cast,
+		Caster: slices.IndexFunc(w.Case.Plant.Casters, func(k domain.Caster) bool { return k.ID == cast.Caster }),
+		Widths: [2]int{int(cast.StrandWidths[0]), int(cast.StrandWidths[len(cast.StrandWidths)-1])},
+	}
+	for _, charge := range cast.Charges {
+		t.Sets = append(t.Sets, slices.IndexFunc(w.Sets, func(s works.GradeSet) bool { return s.ID == charge.GradeSet }))
+	}
+	return t, t.Day >= 0 && t.Day < w.Days && t.Caster >= 0 && !slices.Contains(t.Sets, -1) &&
+		w.Case.Plant.Casters[t.Caster].Strands == len(cast.StrandWidths) && t.Legal(w) && moulds.Pourable(w, &t)
+}
+
+// origins visits the slabs of a cast, which may be nil, in casting order.
+func origins(cast *domain.Cast) iter.Seq[draft.Origin] {
+	return func(yield func(draft.Origin) bool) {
+		if cast == nil {
+			return
+		}
+		for h, charge := range cast.Charges {
+			for s, strand := range charge.Strands {
+				for b, whole := range strand.CastSlabs {
+					for p, slab := range whole.Slabs {
+						if !yield(draft.Origin{Slab: slab, Charge: h, Strand: s, CastSlab: b, Position: p}) {
+							return
+						}
+					}
+				}
+			}
+		}
+	}
+}
+
+func (r *reader) castSlabs(c int) {
+	t := &r.draft.Casts[c]
+	runs := t.Runs()
+	for origin := range origins(t.Was) {
+		slab, ok := r.slab(origin, t.Day)
+		if !ok {
+			continue
+		}
+		at := slices.IndexFunc(runs, func(run draft.Run) bool { return origin.Charge < run.First+run.Charges })
+		last := len(t.Was.Charges[origin.Charge].Strands[origin.Strand].CastSlabs) - 1
+		edge := origin.Charge == runs[at].First && origin.CastSlab == 0 ||
+			origin.Charge == runs[at].First+runs[at].Charges-1 && origin.CastSlab == last
+		// A run's lot for its edges stands before that for its body.
+		for i := range r.draft.Lots {
+			lot := &r.draft.Lots[i]
+			if lot.Cast == c && lot.Run == at && (lot.Strand == draft.None || lot.Strand == origin.Strand) &&
+				slices.Contains(lot.Grades, r.w.Components[slab.Pattern.Component].Grade) && (slab.Lot == draft.None || !edge) {
+				slab.Lot = i
+			}
+		}
+		if slab.Lot != draft.None && r.rolls(&slab, r.draft.Lots[slab.Lot].Section) {
+			r.keep(slab)
+		}
+	}
+}
+
+func (r *reader) allocation(allocation *domain.Allocation) {
+	w := r.w
+	index, ok := r.items[allocation.Item]
+	day := int(allocation.Date - w.Date(0))
+	if !ok || day < 0 || day >= w.Days || (w.Stock[index].Kind == domain.StockPlate) != (allocation.MotherPlate != nil) {
+		return
+	}
+	item, slabs := &w.Stock[index], allocation.Slabs
+	if item.Kind == domain.StockPlate {
+		slabs = []domain.Slab{{Grade: w.Grades[item.Grade].Name, MotherPlate: allocation.MotherPlate}}
+	}
+	leftovers := slices.DeleteFunc(slices.Clone(slabs), func(s domain.Slab) bool { return s.MotherPlate != nil })
+	first, rest := len(r.draft.Slabs), item.Length
+	for p, was := range slabs {
+		slab, ok := r.slab(draft.Origin{Slab: was, Position: p, Leftovers: leftovers}, day)
+		if ok && w.Components[slab.Pattern.Component].Grade == item.Grade && r.makes(item, &slab) {
+			slab.Item, rest = index, rest-slab.SlabLength
+			r.keep(slab)
+		}
+	}
+	if item.Kind != domain.StockCastSlab {
+		return
+	}
+	if _, ok := item.Section.Leftovers(rest); !ok {
+		for _, slab := range r.draft.Slabs[first:] {
+			r.count(slab.Pattern, -1)
+		}
+		r.draft.Slabs = r.draft.Slabs[:first]
+	}
+}
+
+// makes reports whether a stock item still gives the slab, and weighs it.
+func (r *reader) makes(item *works.Item, slab *draft.Slab) bool {
+	if item.Kind == domain.StockPlate {
+		slab.Tonnes = item.Tonnes
+		return item.Thickness == r.w.Components[slab.Pattern.Component].Thickness && item.Width == slab.Width && item.Length == slab.Length
+	}
+	return (item.Kind == domain.StockCastSlab || slab.SlabLength == item.Length) && r.rolls(slab, item.Section)
+}
+
+// rolls reports whether the slab's mill still rolls it from a section, and weighs it.
+func (r *reader) rolls(slab *draft.Slab, section *works.Section) bool {
+	slab.Tonnes = section.TonnesPerLength * float64(slab.SlabLength)
+	return slab.Pattern.Mills>>slab.Mill&1 == 1 &&
+		slices.ContainsFunc(section.Passes(&r.w.Components[slab.Pattern.Component]), func(p works.Pass) bool {
+			return p.Mill == slab.Mill && p.Makes(&slab.Fit)
+		})
+}
+
+func (r *reader) keep(slab draft.Slab) {
+	r.count(slab.Pattern, 1)
+	r.draft.Slabs = append(r.draft.Slabs, slab)
+}
+
+func (r *reader) count(p *pattern.Pattern, sign int) {
+	for _, c := range p.Counts {
+		r.made[c.Order] += sign * c.Plates
+	}
+}
+
+// slab reads a mother plate whose orders still want it as it is.
+func (r *reader) slab(origin draft.Origin, day int) (draft.Slab, bool) {
+	w, mother := r.w, origin.Slab.MotherPlate
+	if mother == nil {
+		return draft.Slab{}, false
+	}
+	slab := draft.Slab{Lot: draft.None, Item: draft.None, Day: day, Was: &origin, Fit: works.Fit{
+		Mill: works.NoMill, SlabLength: int(origin.Slab.Length), Width: int(mother.Width), Length: int(mother.Length),
+	}}
+	crop, trim, known := 0, 0, true
+	if mother.Mill != "" {
+		slab.Mill, known = r.mills[mother.Mill]
+		crop, trim = w.Shear.Crop, w.Shear.Trim
+	}
+	if mother.Surplus != nil {
+		slab.Surplus = int(mother.Surplus.Length)
+		slab.SurplusTonnes = w.Tonnes(int(mother.Thickness), slab.Width-2*trim, slab.Surplus)
+	}
+	if !known || !r.findPattern(&slab, mother) {
+		return slab, false
+	}
+	p := slab.Pattern
+	length := p.Box.Length + 2*crop
+	if slab.Surplus > 0 {
+		length += w.Shear.Kerf + slab.Surplus
+	}
+	return slab, p.Earliest <= day && w.Grades[w.Components[p.Component].Grade].Name == origin.Slab.Grade &&
+		p.Box.Width+2*trim <= slab.Width && length <= slab.Length &&
+		(slab.Surplus == 0 || w.Shear.Surplus.Holds(slab.Surplus) && p.Box.Plates < w.Shear.MaxPlates) &&
+		!slices.ContainsFunc(p.Counts, func(c pattern.Count) bool { return r.made[c.Order]+c.Plates > w.Orders[c.Order].Max })
+}
+
+// findPattern looks for the pattern that would be written as this very mother
+// plate. The plates of a section share their x, and those of a strip their y.
+func (r *reader) findPattern(slab *draft.Slab, mother *domain.MotherPlate) bool {
+	for _, cut := range []pattern.Cut{pattern.Along, pattern.Across} {
+		var groups [][]int
+		for i, plate := range mother.Plates {
+			order, ok := r.w.OrderIndex(plate.Order)
+			if !ok {
+				return false
+			}
+			if i == 0 || cut == pattern.Along && plate.Y != mother.Plates[i-1].Y || cut == pattern.Across && plate.X != mother.Plates[i-1].X {
+				groups = append(groups, nil)
+			}
+			groups[len(groups)-1] = append(groups[len(groups)-1], order)
+		}
+		if slab.Pattern = pattern.New(r.w, cut, groups); slab.Pattern != nil && reflect.DeepEqual(motherPlate(r.w, slab), mother) {
+			return true
+		}
+	}
+	return false
+}
