@@ -77,10 +77,9 @@ func (m *model) Solve(ctx context.Context) (lp.Solution, error) {
 	if solution, ok := m.Trivial(); ok {
 		return solution, nil
 	}
-	// New bounds leave the last basis dual feasible; new columns and values leave it primal feasible.
 	changes := m.TakeChanges()
 	method := m.clp.primal
-	if (changes.RowBounds || changes.ColumnBounds) && !changes.Values {
+	if changes.FavourDual() {
 		method = m.clp.dual
 	}
 	m.send(changes)
@@ -105,7 +104,8 @@ func (m *model) send(changes programme.Changes) {
 		m.clp.addRows(m.simplex, int32(n), m.RowLower[i:], m.RowUpper[i:], make([]int32, n+1), []int32{0}, []float64{0})
 	}
 	if j, n := changes.Columns, len(m.Value)-changes.Columns; n > 0 {
-		m.clp.addColumns(m.simplex, int32(n), m.Lower[j:], m.Upper[j:], m.Costs()[j:], m.Start[j:], m.Index, m.Coefficient)
+		start, index, coefficient := m.Matrix(j)
+		m.clp.addColumns(m.simplex, int32(n), m.Lower[j:], m.Upper[j:], m.Costs()[j:], start, index, coefficient)
 	}
 	if changes.RowBounds {
 		m.clp.rowLower(m.simplex, finite(m.RowLower))
@@ -124,7 +124,7 @@ func (m *model) send(changes programme.Changes) {
 // under a running solve is how Clp's own signal handler stops it.
 func (m *model) run(ctx context.Context, method func(uintptr, int32) int32) int {
 	m.clp.setMaximumIterations(m.simplex, math.MaxInt32)
-	programme.Interruptible(ctx, func() { method(m.simplex, 0) }, func() { m.clp.setMaximumIterations(m.simplex, 0) })
+	interruptible(ctx, func() { method(m.simplex, 0) }, func() { m.clp.setMaximumIterations(m.simplex, 0) })
 	return int(m.clp.iterations(m.simplex))
 }
 

@@ -40,6 +40,10 @@ type Changes struct {
 	RowBounds, ColumnBounds, Values bool // changed among those
 }
 
+// FavourDual tells which simplex method suits the changes. New bounds leave the
+// last basis dual feasible; new columns and values leave it primal feasible.
+func (c Changes) FavourDual() bool { return (c.RowBounds || c.ColumnBounds) && !c.Values }
+
 // New gives an empty programme.
 func New() *Programme { return &Programme{Start: []int32{0}} }
 
@@ -54,6 +58,15 @@ func (p *Programme) TakeChanges() Changes {
 	changes := p.sent
 	p.sent = Changes{Rows: len(p.RowLower), Columns: len(p.Value)}
 	return changes
+}
+
+// Matrix gives the columns from j on, as a matrix of their own.
+func (p *Programme) Matrix(j int) (start, index []int32, coefficient []float64) {
+	first := p.Start[j]
+	for _, at := range p.Start[j:] {
+		start = append(start, at-first)
+	}
+	return start, p.Index[first:], p.Coefficient[first:]
 }
 
 // AddRows implements lp.Model.
