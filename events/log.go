@@ -1,0 +1,87 @@
+package events
+
+import (
+	"context"
+	"errors"
+	"iter"
+)
+
+// The errors that a caller can act on.
+var (
+	// ErrConflict refuses a batch that was made for another state of the log.
+	ErrConflict = errors.New("the log has moved on")
+	// ErrNewer refuses a store or an event that this version cannot read.
+	ErrNewer = errors.New("written by a newer castplan; upgrade this one")
+	// ErrBroken reports a log that is not as it was written.
+	ErrBroken = errors.New("the hash chain is broken")
+)
+
+// Log stores one stream of records for each plant. It is safe for concurrent
+// use.
+type Log interface {
+	// Append stores a whole batch or none of it, and returns once it is on disk.
+	// It fails with ErrConflict unless the stream ends at b.After, the records
+	// count on from there, and the receipt's key is new to the plant.
+	Append(ctx context.Context, b Batch) error
+	// Read gives the first records that match, in order. It may stop short of the
+	// limit to bound its memory, but gives none only when none match.
+	Read(ctx context.Context, q Query) ([]Record, error)
+	// Receipt finds what was stored under a key, or gives nil.
+	Receipt(ctx context.Context, plant, key string) (*Receipt, error)
+	// Plants lists the plants that have events, sorted by their bytes.
+	Plants(ctx context.Context) ([]string, error)
+	// Ping fails when the store cannot be read.
+	Ping(ctx context.Context) error
+}
+
+// Batch is one atomic append. It may hold a receipt and no records.
+type Batch struct {
+	Plant   string
+	After   Position
+	Records []Record
+	Receipt *Receipt
+}
+
+// Receipt remembers the answer to a write that had an idempotency key.
+type Receipt struct {
+	Key string
+	// Fingerprint tells a repeat from another request with the same key.
+	Fingerprint string
+	Position    Position
+}
+
+// Query selects a plant's records.
+type Query struct {
+	Plant string
+	After Position
+	// Through is the last position wanted; zero means the end of the log.
+	Through Position
+	// Types of nil means all.
+	Types []Type
+	// Limit of zero leaves the size of the answer to the store.
+	Limit int
+	// Annexes asks for the records' annexes too.
+	Annexes bool
+}
+
+// Scan yields every record that matches, reading q.Limit at a time. An error is
+// the last thing it yields.
+func Scan(ctx context.Context, log Log, q Query) iter.Seq2[*Record, error] {
+	return func(yield func(*Record, error) bool) {
+		for rest := q; ; {
+			page, err := log.Read(ctx, rest)
+			if err != nil {
+				yield(nil, err)
+			}
+			if err != nil || len(page) == 0 {
+				return
+			}
+			for i := range page {
+				if !yield(&page[i], nil) {
+					return
+				}
+			}
+			rest.After = page[len(page)-1].Position
+		}
+	}
+}

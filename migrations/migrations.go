@@ -1,0 +1,14 @@
+// Package migrations embeds the SQL that builds each kind of store, in goose's
+// format. A migration that has been released is never edited.
+package migrations
+
+import (
+	"embed"
+	"io/fs"
+)
+
+//go:embed sqlite/*.sql
+var files embed.FS
+
+// SQLite gives the migrations of a SQLite store.
+func SQLite() (fs.FS, error) { return fs.Sub(files, "sqlite") }
