@@ -2,7 +2,6 @@ package selection
 
 import (
 	"cmp"
-	"encoding/binary"
 	"math"
 	"slices"
 
@@ -20,9 +19,12 @@ const (
 // pack solves
 //
 //	max Σ value(j) x(j) − the costs of soft limits,   x(j) ∈ {0, 1}
-//	Σ plates(i, j) x(j) ≤ the plates that order i can still take
-//	Σ load(f, j) x(j)   ≤ what is left of f: a caster's charges or minutes, a
-//	                      refiner, a mill, a finishing line, the surplus ratio.
+//	Σ{j ∈ Q} x(j)     ≤ 1 for cliques Q of casts, any two of which overdraw an order
+//	Σ load(f, j) x(j) ≤ what is left of f: a caster's charges or minutes, a
+//	                    refiner, a mill, a finishing line, the surplus ratio.
+//
+// The cliques stand for a row for each order, and are far fewer and tighter. They
+// miss an order that only three casts together overdraw, which greedy catches.
 //
 // A greedy choice is the start and the fallback. The relaxation gives another,
 // and picks the casts that enter the branch and bound.
@@ -53,7 +55,7 @@ func (s *Standing) pack(candidates []*candidate, solver lp.Solver, b *budget.Bud
 	if err != nil {
 		return nil, err
 	}
-	b.Charge(5000 + 4*p.entries + solution.Iterations*(20+p.entries/200))
+	b.Charge(10_000 + 4*p.entries + 120*solution.Iterations)
 	var chosen []*candidate
 	for j, c := range ranked {
 		if solution.Columns != nil && solution.Columns[j] > 0.5 {
@@ -81,7 +83,7 @@ func (s *Standing) relax(candidates []*candidate, solver lp.Solver, b *budget.Bu
 	model := p.load(solver)
 	defer model.Close()
 	solution, err := model.Solve(b.Context())
-	b.Charge(200 + p.entries/2 + solution.Iterations*(10+p.entries/500))
+	b.Charge(500 + p.entries/2 + solution.Iterations*(10+p.entries/400))
 	if err != nil || solution.Status != lp.Optimal {
 		return candidates, err
 	}
@@ -141,7 +143,13 @@ func (s *Standing) newPacking(candidates []*candidate) *packing {
 		p.atMost(refined[r], float64(day.Refiner[r]))
 	}
 	s.addLimits(p, loads)
-	s.addDemand(p, plates)
+	for clique := range cover(s.rivals(plates, len(candidates))) {
+		terms := make([]term, len(clique))
+		for i, j := range clique {
+			terms[i] = term{j, 1}
+		}
+		p.atMost(terms, 1)
+	}
 	return p
 }
 
@@ -155,22 +163,6 @@ func (s *Standing) addLimits(p *packing, loads [][]term) {
 		}
 		if limit.Under > 0 && load < limit.Min {
 			p.soft(loads[i], lp.Row{Lower: limit.Min - load, Upper: math.Inf(1)}, limit.Under, 1)
-		}
-	}
-}
-
-// addDemand leaves out repeats: orders that share slabs often give the same row.
-func (s *Standing) addDemand(p *packing, plates [][]term) {
-	seen := map[string]bool{}
-	var key []byte
-	for order, terms := range plates {
-		key = binary.AppendVarint(key[:0], int64(s.spare(order)))
-		for _, t := range terms {
-			key = binary.AppendVarint(binary.AppendVarint(key, int64(t.column)), int64(t.coefficient))
-		}
-		if !seen[string(key)] {
-			seen[string(key)] = true
-			p.atMost(terms, float64(s.spare(order)))
 		}
 	}
 }
