@@ -1,0 +1,147 @@
+package motherplate
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/castplan/castplan/domain"
+	"github.com/castplan/castplan/planner/internal/budget"
+	"github.com/castplan/castplan/planner/internal/draft"
+	"github.com/castplan/castplan/planner/internal/pattern"
+	"github.com/castplan/castplan/planner/internal/works"
+)
+
+// designer is the state of one call of Design.
+type designer struct {
+	*supply
+	req    *Request
+	w      *works.Works
+	choice *choice
+	// start and seeds are the first columns: those of Start, and others.
+	start, seeds []*column
+	// spare has, by component, columns that came close to being chosen.
+	spare [][]*column
+	// prices are the duals of the first relaxation, by bound.
+	prices []float64
+	// fixedSurplus is set when Fixed alone breaks rule M9.
+	fixedSurplus bool
+	random       *rand.Rand
+	stats        domain.SolveStats
+}
+
+// Design chooses mother plates, and the steel for each, to maximise the plan's value.
+func Design(req Request) (Result, error) {
+	design := fill
+	if req.Grouping != nil {
+		design = group
+	}
+	result, err := design(&req)
+	if err != nil {
+		return Result{}, fmt.Errorf("mother-plate design: %w", err)
+	}
+	return result, nil
+}
+
+// fill designs slabs for the request's lots and stock.
+func fill(req *Request) (Result, error) {
+	lots := make([]lot, len(req.Lots))
+	for i := range lots {
+		lots[i] = lot{req.Lots[i], []*works.Section{req.Lots[i].Section}}
+	}
+	d := newDesigner(req, lots, req.Works.Limits)
+	err := d.run()
+	return d.result(), err
+}
+
+func newDesigner(req *Request, lots []lot, limits []works.Limit) *designer {
+	d := &designer{
+		supply: newSupply(req, lots, limits), req: req, w: req.Works,
+		spare:  make([][]*column, len(req.Works.Components)),
+		random: rand.New(rand.NewPCG(uint64(len(req.Start)), uint64(len(lots)))), //nolint:gosec // a search must repeat
+	}
+	d.choice = newChoice(d.w, d.supply, req.Fixed)
+	d.start, d.fixedSurplus = d.startColumns(), d.choice.tooMuchSurplus()
+	d.prices = make([]float64, len(d.bounds))
+	req.Budget.Charge(20 + len(d.w.Orders)/20 + (len(req.Fixed)+len(req.Stock))/2 + len(req.Start))
+	return d
+}
+
+// run leaves the best choice that it finds, which is legal whenever Start is.
+func (d *designer) run() error {
+	b, scope := d.req.Budget, d.componentsInPlay()
+	d.choice.takeAll(d.start)
+	before := d.choice.save()
+	d.choice.restore(nil)
+
+	_, err := d.construct(scope, b)
+	if err != nil {
+		return err
+	}
+	d.keepBetter(before)
+	return nil
+}
+
+// keepBetter goes back to an earlier choice unless the present one is legal and
+// at least as good. It reports whether the present one is better.
+func (d *designer) keepBetter(before saved) bool {
+	if !d.choice.legal() || d.choice.value < before.value-negligible {
+		d.choice.restore(before.columns)
+		return false
+	}
+	return d.choice.value > before.value+negligible
+}
+
+// negligible is the least difference in value, or in a column's level, that counts.
+const negligible = 1e-6
+
+// componentsInPlay lists the components that have steel on offer and an order to put on it.
+func (d *designer) componentsInPlay() []int {
+	var scope []int
+	for c := range d.w.Components {
+		component := &d.w.Components[c]
+		if len(d.lotsOf[component.Grade])+len(d.pilesOf[component.Grade]) > 0 && slices.ContainsFunc(component.Orders, d.open) {
+			scope = append(scope, c)
+		}
+	}
+	return scope
+}
+
+// open reports whether an order may get another new plate.
+func (d *designer) open(order int) bool {
+	return (d.req.Orders == nil || d.req.Orders[order]) && d.choice.room(order) > 0
+}
+
+// settle turns a scope's relaxation into whole columns and adds them to the choice.
+func (d *designer) settle(m *master, b *budget.Budget, noise float64) error {
+	if err := m.dive(b, noise); err != nil {
+		return err
+	}
+	d.tidy(m.scope, b)
+	return nil
+}
+
+func (d *designer) result() Result {
+	limits := len(d.w.Limits)
+	r := Result{Slabs: d.slabsOf(d.choice.columns), LimitPrices: d.prices[:limits:limits], LotPrices: d.prices[limits:], Stats: d.stats}
+	seen := map[*pattern.Pattern]bool{}
+	list := func(slabs []draft.Slab) {
+		for i := range slabs {
+			if p := slabs[i].Pattern; !seen[p] {
+				seen[p], r.Patterns = true, append(r.Patterns, p)
+			}
+		}
+	}
+	// The pool keeps what was added last, so the chosen patterns come last.
+	for i := range r.Slabs {
+		seen[r.Slabs[i].Pattern] = true
+	}
+	for _, columns := range d.spare {
+		for _, c := range slices.Backward(columns) {
+			list(c.slabs)
+		}
+	}
+	clear(seen)
+	list(r.Slabs)
+	return r
+}

@@ -1,0 +1,99 @@
+package motherplate
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/castplan/castplan/planner/internal/budget"
+	"github.com/castplan/castplan/planner/internal/works"
+)
+
+// tidy drops the scope's columns that do not pay, offers the room to Start and to
+// the spare columns, and keeps rule M9.
+func (d *designer) tidy(scope []int, b *budget.Budget) {
+	marked := mark(scope)
+	tried := 0
+	d.choice.release(func(c *column) bool {
+		if !c.within(marked) {
+			return false
+		}
+		tried++
+		drop := d.choice.enter(c, -1) > negligible && !d.choice.tooMuchSurplus()
+		d.choice.enter(c, 1)
+		return drop && (c.pile < 0 || !d.piles[c.pile].needsSlab())
+	})
+	offers := slices.Clone(d.start)
+	for _, c := range scope {
+		offers = append(offers, d.spare[c]...)
+	}
+	d.takeGreedily(offers, b)
+	d.scrapSurplus()
+	b.Charge(tried + len(d.choice.columns)/20)
+}
+
+func mark(scope []int) map[int]bool {
+	marked := make(map[int]bool, len(scope))
+	for _, c := range scope {
+		marked[c] = true
+	}
+	return marked
+}
+
+// takeGreedily takes the columns that add value, those that add most to a tonne
+// first. It reports whether it took any.
+func (d *designer) takeGreedily(columns []*column, b *budget.Budget) bool {
+	var picks []pick
+	for _, c := range columns {
+		if d.choice.fits(c) {
+			picks = append(picks, pick{column: c, rank: d.choice.gain(c) / c.tonnes})
+		}
+	}
+	slices.SortStableFunc(picks, func(a, b pick) int { return cmp.Compare(b.rank, a.rank) })
+	before := len(d.choice.columns)
+	for _, p := range picks {
+		for d.choice.fits(p.column) && d.choice.gain(p.column) > negligible {
+			d.choice.take(p.column)
+		}
+	}
+	b.Charge(len(columns)/20 + 2*len(picks))
+	return len(d.choice.columns) > before
+}
+
+// scrapSurplus shortens or scraps surplus plates, those of new slabs first, until
+// rule M9 holds.
+func (d *designer) scrapSurplus() {
+	for _, start := range []bool{false, true} {
+		for i := len(d.choice.columns) - 1; i >= 0 && d.choice.tooMuchSurplus(); i-- {
+			if c := d.choice.columns[i]; c.start == start {
+				d.choice.columns[i] = d.withLessSurplus(c)
+			}
+		}
+	}
+}
+
+func (d *designer) withLessSurplus(c *column) *column {
+	slabs, over, changed := slices.Clone(c.slabs), -d.choice.left(works.SurplusLimit), false
+	for i := range slabs {
+		s := &slabs[i]
+		if s.Surplus == 0 || over <= 0 {
+			continue
+		}
+		perLength := s.SurplusTonnes / float64(s.Surplus)
+		length := s.Surplus - 1 - int(min(over/perLength, float64(s.Surplus)))
+		if length < d.w.Shear.Surplus.Min {
+			length = 0
+		}
+		over -= perLength * float64(s.Surplus-length)
+		s.Surplus, s.SurplusTonnes, s.Was, changed = length, perLength*float64(length), nil, true
+	}
+	if !changed {
+		return c
+	}
+	for i := range slabs {
+		slabs[i].Was = nil // the column may now go to another item of its pile
+	}
+	less := d.newColumn(c.pile, slabs...)
+	d.choice.enter(c, -1)
+	d.choice.enter(less, 1)
+	return less
+}
