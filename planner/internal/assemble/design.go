@@ -158,7 +158,7 @@ func (a *assembly) asItWas(c int, d *design) [][][]castslab.CastSlab {
 
 func surplusSlabs(was *domain.Cast) []draft.Origin {
 	var surplus []draft.Origin
-	for origin := range origins(was) {
+	for origin := range draft.Origins(was) {
 		if origin.Slab.MotherPlate == nil {
 			surplus = append(surplus, origin)
 		}

@@ -1,7 +1,6 @@
 package assemble
 
 import (
-	"iter"
 	"reflect"
 	"slices"
 
@@ -60,30 +59,10 @@ func (r *reader) template(cast *domain.Cast) (draft.Template, bool) {
 		w.Case.Plant.Casters[t.Caster].Strands == len(cast.StrandWidths) && t.Legal(w) && moulds.Pourable(w, &t)
 }
 
-// origins visits the slabs of a cast, which may be nil, in casting order.
-func origins(cast *domain.Cast) iter.Seq[draft.Origin] {
-	return func(yield func(draft.Origin) bool) {
-		if cast == nil {
-			return
-		}
-		for h, charge := range cast.Charges {
-			for s, strand := range charge.Strands {
-				for b, whole := range strand.CastSlabs {
-					for p, slab := range whole.Slabs {
-						if !yield(draft.Origin{Slab: slab, Charge: h, Strand: s, CastSlab: b, Position: p}) {
-							return
-						}
-					}
-				}
-			}
-		}
-	}
-}
-
 func (r *reader) castSlabs(c int) {
 	t := &r.draft.Casts[c]
 	runs := t.Runs()
-	for origin := range origins(t.Was) {
+	for origin := range draft.Origins(t.Was) {
 		slab, ok := r.slab(origin, t.Day)
 		if !ok {
 			continue

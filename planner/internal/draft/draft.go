@@ -4,7 +4,6 @@
 package draft
 
 import (
-	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/planner/internal/pattern"
 	"github.com/castplan/castplan/planner/internal/works"
 )
@@ -38,15 +37,6 @@ type Slab struct {
 	works.Fit
 	// Was is the slab in the previous plan, for as long as it is unchanged.
 	Was *Origin
-}
-
-// Origin is a slab as it stood in the previous plan. A stock plate has only its
-// mother plate there.
-type Origin struct {
-	Slab                               domain.Slab
-	Charge, Strand, CastSlab, Position int
-	// Leftovers are the unrolled slabs of the same stock cast slab.
-	Leftovers []domain.Slab
 }
 
 // Value is what the slab earns, apart from the bonuses of its orders and the

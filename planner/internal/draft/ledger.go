@@ -126,11 +126,24 @@ func (l *Ledger) Legal() bool {
 	return legal
 }
 
-// Value is what the draft is worth if cast-slab design loses nothing.
+// Value is what the draft is worth if cast-slab design loses nothing. A cast with no
+// slabs is never poured, and costs nothing.
 func (d *Draft) Value(w *works.Works) float64 {
-	value := NewLedger(w, d.Lots, d.Slabs).Value()
+	value, poured := NewLedger(w, d.Lots, d.Slabs).Value(), make([]bool, len(d.Casts))
+	for i := range d.Slabs {
+		if lot := d.Slabs[i].Lot; lot != None {
+			poured[d.Lots[lot].Cast] = true
+		}
+	}
 	for i := range d.Casts {
-		value -= d.Casts[i].Cost(w)
+		if poured[i] {
+			value -= d.Casts[i].Cost(w)
+		}
+	}
+	for i := range d.Lots {
+		if lot := &d.Lots[i]; !poured[lot.Cast] {
+			value += lot.Limit(w).Cost(0)
+		}
 	}
 	return value
 }

@@ -83,6 +83,9 @@ func (r Room) Take(w *works.Works, t *Template) bool {
 	return false
 }
 
+// Force books the room for a cast, even if there is too little.
+func (r Room) Force(w *works.Works, t *Template) { r.add(w, t, -1) }
+
 // Give returns the room that a cast took.
 func (r Room) Give(w *works.Works, t *Template) { r.add(w, t, 1) }
 

@@ -10,26 +10,11 @@ import (
 	"github.com/castplan/castplan/planner/internal/works"
 )
 
-// mostWidths keeps a caster with a fine step from offering thousands of widths
-// that hardly differ.
-const mostWidths = 200
-
 // Widths lists, narrowest first, the widths at which both strands can be poured.
 func Widths(w *works.Works, caster, thickness int) []int {
-	k := &w.Case.Plant.Casters[caster]
-	step := max(int(k.WidthStep), 1)
-	steps := int(k.Width.Max-k.Width.Min) / step
-	var widths []int
-	for i := range min(steps, mostWidths) + 1 {
-		if steps > mostWidths {
-			i = i * steps / mostWidths
-		}
-		width := int(k.Width.Min) + i*step
-		if Pourable(w, &draft.Template{Caster: caster, Thickness: thickness, Widths: [2]int{width, width}}) {
-			widths = append(widths, width)
-		}
-	}
-	return widths
+	return slices.DeleteFunc(w.CasterWidths(caster), func(width int) bool {
+		return !Pourable(w, &draft.Template{Caster: caster, Thickness: thickness, Widths: [2]int{width, width}})
+	})
 }
 
 // Pourable reports whether the template's section keeps rule C1, and whether

@@ -198,3 +198,17 @@ func (p *Pass) Longest(width int) int {
 func (s *Section) Rolled(slabLength, thickness, width int) int {
 	return s.Thickness * s.Width * slabLength / (thickness * width)
 }
+
+// CasterWidths lists a caster's widths, narrowest first. Where its step is fine, it
+// gives a few hundred of them and not thousands that hardly differ.
+func (w *Works) CasterWidths(caster int) []int {
+	const mostSteps = 200
+	k := &w.Case.Plant.Casters[caster]
+	step := max(int(k.WidthStep), 1)
+	steps := int(k.Width.Max-k.Width.Min) / step
+	widths := make([]int, min(steps, mostSteps)+1)
+	for i := range widths {
+		widths[i] = int(k.Width.Min) + i*steps/max(len(widths)-1, 1)*step
+	}
+	return widths
+}

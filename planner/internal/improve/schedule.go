@@ -1,0 +1,81 @@
+package improve
+
+import (
+	"math"
+
+	"github.com/castplan/castplan/planner/internal/budget"
+)
+
+var (
+	Noise       = 3.0
+	StockEvery  = 4
+	MosaicEvery = 3
+	Step        = 0.5
+	Stiff       = 0.02
+	StiffEnd    = 0.3
+	Wall        = 3.0
+	Cold        = 0.003
+	Sweep       = 0.25
+)
+
+func (s *Search) soft(heat float64) phase {
+	return phase{
+		regime: soft, temperature: heat * s.scale.PerTonne * s.scale.Slab,
+		stiffness: Stiff * s.scale.PerTonne / s.scale.Slab,
+	}
+}
+
+// run sweeps until the budget is gone, in the phase that its progress calls for.
+// A small budget gets small sweeps, so that the prices still have time to settle.
+func (s *Search) run(b *budget.Budget, at func(done float64) phase) {
+	anchors := s.anchors()
+	if len(anchors) == 0 {
+		return
+	}
+	most := max(int(Sweep*float64(len(anchors))), 64)
+	moves := min(most, 64)
+	for done := b.Done(); done < 1; {
+		s.sweep(b, at(done), anchors, moves)
+		before := done
+		if done = b.Done(); done-before < 0.015 {
+			moves = min(2*moves, most)
+		}
+	}
+}
+
+// Pack searches at fixed prices, with no limit binding.
+func (s *Search) Pack(b *budget.Budget) {
+	s.run(b, func(float64) phase { return phase{regime: priced} })
+}
+
+// Anneal searches under soft limits, cooling from the given heat. Heat is a share
+// of a typical slab's value.
+func (s *Search) Anneal(b *budget.Budget, heat float64) {
+	s.run(b, func(done float64) phase {
+		if heat <= Cold {
+			return s.soft(heat)
+		}
+		return s.soft(heat * math.Pow(Cold/heat, done))
+	})
+}
+
+// Harden stiffens the limits until the loads keep to them, and then fills the
+// room that is left. It leaves a legal draft, however small the budget.
+func (s *Search) Harden(b *budget.Budget) {
+	s.run(b.Part(0.7), func(done float64) phase {
+		ph := s.soft(Cold)
+		ph.stiffness *= math.Pow(StiffEnd/Stiff, done)
+		ph.wall = Wall * s.scale.PerTonne * done * done * done
+		return ph
+	})
+	s.Evict()
+	s.Fill(b)
+}
+
+// Fill improves a legal draft and keeps it legal.
+func (s *Search) Fill(b *budget.Budget) {
+	ph := s.soft(0)
+	ph.regime = hard
+	s.run(b, func(float64) phase { return ph })
+	s.Evict()
+}

@@ -1,0 +1,217 @@
+// Package revise repairs a plan after its case has changed, and moves little.
+//
+// It keeps what is still legal, opens the casts that the change touches, and designs
+// their slabs again: by column generation from the stored pool, then by ruin and
+// recreate. Every slab of the last plan that it changes costs Calm.
+package revise
+
+import (
+	"slices"
+
+	"github.com/castplan/castplan/domain"
+	"github.com/castplan/castplan/planner/internal/budget"
+	"github.com/castplan/castplan/planner/internal/draft"
+	"github.com/castplan/castplan/planner/internal/improve"
+	"github.com/castplan/castplan/planner/internal/motherplate"
+	"github.com/castplan/castplan/planner/internal/pattern"
+	"github.com/castplan/castplan/planner/internal/works"
+	"github.com/castplan/castplan/planner/lp"
+)
+
+// Request is one revision.
+type Request struct {
+	Works *works.Works
+	// Solver may be nil.
+	Solver lp.Solver
+	// Pool gives the first columns, and receives the patterns found.
+	Pool   *pattern.Pool
+	Last   *domain.Plan
+	Change Change
+	Calm   float64
+	Seed   uint64
+}
+
+// Result is a legal draft.
+type Result struct {
+	Draft *draft.Draft
+	// Intact tells, by cast, which stand exactly as they were.
+	Intact []bool
+	Stats  domain.SolveStats
+}
+
+type revision struct {
+	Request
+	scope
+	draft *draft.Draft
+	// salvaged is the slabs that the change left legal, and damaged tells which casts
+	// lost any.
+	salvaged []draft.Slab
+	damaged  []bool
+	// prices are those of the works' limits, once they are known.
+	prices []float64
+	stats  domain.SolveStats
+}
+
+// Repair revises the last plan.
+func Repair(req Request, b *budget.Budget) (Result, error) {
+	r := &revision{Request: req, draft: salvage(req.Works, req.Last)}
+	r.salvaged, r.damaged = r.draft.Slabs, make([]bool, len(r.draft.Casts))
+	r.findScope(req.Last, &req.Change)
+	search := r.search()
+	search.Evict()
+	r.draft = search.Draft()
+	if err := r.redesign(b.Part(0.5)); err != nil {
+		return Result{}, err
+	}
+	r.grow(b)
+	r.dropIdleCasts()
+	for i := range r.draft.Slabs {
+		if r.draft.Slabs[i].Was == nil {
+			r.Pool.Add(r.draft.Slabs[i].Pattern)
+		}
+	}
+	for _, open := range r.casts {
+		if open {
+			r.stats.CastsResolved++
+		}
+	}
+	return Result{Draft: r.draft, Intact: r.intact(), Stats: r.stats}, nil
+}
+
+// search starts a ruin and recreate within the scope.
+func (r *revision) search() *improve.Search {
+	search := improve.New(r.Works, r.draft, r.Seed)
+	lots, items, orders := r.open()
+	search.Calm, search.Crews = r.Calm, 2
+	search.Confine(lots, items)
+	search.Focus(orders)
+	search.SetPrices(r.prices, nil)
+	return search
+}
+
+// redesign designs the slabs of the scope again.
+func (r *revision) redesign(b *budget.Budget) error {
+	var lotPrices []float64
+	if r.Solver != nil {
+		result, err := r.generateColumns(b.Part(0.5))
+		if err != nil {
+			return err
+		}
+		r.prices, lotPrices = result.LimitPrices, result.LotPrices
+	}
+	search := r.search()
+	search.SetPrices(nil, lotPrices)
+	_, _, orders := r.open()
+	// Half of the work goes to the few orders that the change is about.
+	search.Focus(r.touchedOrders(r.Works))
+	search.Anneal(b.Part(0.25), 0)
+	search.Focus(orders)
+	search.Anneal(b.Part(0.4), 0)
+	search.Harden(b)
+	r.prices, _ = search.Prices()
+	r.adopt(search.Draft())
+	return nil
+}
+
+func (r *revision) generateColumns(b *budget.Budget) (motherplate.Result, error) {
+	w, d := r.Works, r.draft
+	lots, items, orders := r.open()
+	req := motherplate.Request{Works: w, Solver: r.Solver, Budget: b, Pool: r.Pool, Orders: orders, Calm: r.Calm, Lots: slices.Clone(d.Lots)}
+	for i := range req.Lots {
+		if !lots[i] {
+			req.Lots[i].Grades = nil
+		}
+	}
+	for i, open := range items {
+		if open {
+			req.Stock = append(req.Stock, i)
+		}
+	}
+	for _, slab := range d.Slabs {
+		if slab.Lot != draft.None && lots[slab.Lot] || slab.Item != draft.None && items[slab.Item] {
+			req.Start = append(req.Start, slab)
+		} else {
+			req.Fixed = append(req.Fixed, slab)
+		}
+	}
+	result, err := motherplate.Design(req)
+	if err != nil {
+		return result, err
+	}
+	for _, p := range result.Patterns {
+		r.Pool.Add(p)
+	}
+	r.stats.ColumnsReused += result.Stats.ColumnsReused
+	r.stats.ColumnsGenerated += result.Stats.ColumnsGenerated
+	r.stats.Rounds += result.Stats.Rounds
+	r.adopt(&draft.Draft{Casts: d.Casts, Lots: d.Lots, Slabs: slices.Concat(req.Fixed, result.Slabs)})
+	return result, nil
+}
+
+// adopt takes a legal draft in place of the present one, if it gains more than it moves.
+func (r *revision) adopt(d *draft.Draft) bool {
+	r.recognise(d)
+	if r.merit(d) <= r.merit(r.draft)+1e-6 {
+		return false
+	}
+	r.draft = d
+	return true
+}
+
+func (r *revision) merit(d *draft.Draft) float64 {
+	merit := d.Value(r.Works)
+	for i := range d.Slabs {
+		if d.Slabs[i].Was != nil {
+			merit += r.Calm
+		}
+	}
+	return merit
+}
+
+// recognise gives its past back to each slab that was taken out and then made again
+// just as it was.
+func (r *revision) recognise(d *draft.Draft) {
+	present := map[*draft.Origin]bool{}
+	for i := range d.Slabs {
+		present[d.Slabs[i].Was] = true
+	}
+	gone := slices.DeleteFunc(slices.Clone(r.salvaged), func(s draft.Slab) bool { return present[s.Was] })
+	for i := range d.Slabs {
+		slab := &d.Slabs[i]
+		if slab.Was != nil {
+			continue
+		}
+		at := slices.IndexFunc(gone, func(s draft.Slab) bool {
+			return s.Lot == slab.Lot && s.Item == slab.Item && s.Day == slab.Day && s.Mill == slab.Mill && s.SlabLength == slab.SlabLength &&
+				s.Width == slab.Width && s.Surplus == slab.Surplus && s.Pattern.Equal(slab.Pattern)
+		})
+		if at >= 0 {
+			slab.Was, gone = gone[at].Was, slices.Delete(gone, at, at+1)
+		}
+	}
+}
+
+// intact finds the casts that have all of their slabs and no others.
+func (r *revision) intact() []bool {
+	d := r.draft
+	intact, missing := make([]bool, len(d.Casts)), make([]int, len(d.Casts))
+	for c := range d.Casts {
+		t := &d.Casts[c]
+		intact[c] = t.Was != nil && !r.Change.Rules && !r.damaged[c] && len(t.Sets) == len(t.Was.Charges)
+		for origin := range draft.Origins(t.Was) {
+			if origin.Slab.MotherPlate != nil {
+				missing[c]++
+			}
+		}
+	}
+	for i := range d.Slabs {
+		if slab := &d.Slabs[i]; slab.Lot != draft.None {
+			c := d.Lots[slab.Lot].Cast
+			intact[c], missing[c] = intact[c] && slab.Was != nil, missing[c]-1
+		}
+	}
+	for c := range intact {
+		intact[c] = intact[c] && missing[c] == 0
+	}
+	return intact
+}

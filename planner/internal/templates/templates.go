@@ -1,0 +1,121 @@
+// Package templates chooses the casts with the whole order book in view.
+//
+// It anneals their days, casters, sections and chains of grade sets. A set of casts
+// is judged by the best flow of the appraised book into its charges, at prices of
+// the mills and finishing lines that follow the loads.
+package templates
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/castplan/castplan/planner/internal/appraise"
+	"github.com/castplan/castplan/planner/internal/budget"
+	"github.com/castplan/castplan/planner/internal/draft"
+	"github.com/castplan/castplan/planner/internal/works"
+)
+
+// Choice is a set of casts that fit the casters and refiners.
+type Choice struct {
+	Casts []draft.Template
+	// Value is what the appraisal expects them to add to the plan.
+	Value float64
+}
+
+var (
+	Hot, Cool = 0.12, 0.004
+	Rounds    = 8
+	Trace     func(format string, args ...any)
+)
+
+// Search anneals several schedules side by side and gives them, best first. After
+// each round of cooling the worst starts again from a copy of the best.
+//
+// The stems are casts that must stay, though they may grow at their ends.
+func Search(w *works.Works, book *appraise.Appraisal, stems []draft.Template, b *budget.Budget, schedules int, seed uint64) []Choice {
+	m := newMenu(w, book)
+	all := make([]*schedule, schedules)
+	for i := range all {
+		all[i] = newSchedule(w, book, m, seed*uint64(schedules)+uint64(i))
+		all[i].reset(planted(book, stems))
+	}
+	// Heat is a share of what is at stake in a charge.
+	stake := w.Scale().PerTonne * w.Case.Plant.Casters[0].ChargeWeight.Max
+	heat := func(round int) float64 { return stake * Hot * math.Pow(Cool/Hot, float64(round)/float64(Rounds)) }
+	for round := range Rounds {
+		b.Part(1/float64(Rounds-round)).Each(schedules, func(i int, share *budget.Budget) {
+			all[i].anneal(share, heat(round), heat(round+1))
+		})
+		slices.SortStableFunc(all, func(p, q *schedule) int { return cmp.Compare(q.value, p.value) })
+		if Trace != nil {
+			for _, s := range all {
+				Trace("%.0f(%d,%d/%d) ", s.value, len(s.casts), s.accepted, s.tried)
+			}
+			Trace(" price %.3f load %.0f/%.0f\n", all[0].flow.meters[0].Price, all[0].flow.meters[0].Load, all[0].flow.meters[0].Max)
+		}
+		if round > 0 && round < Rounds-2 {
+			for i := range schedules / 4 {
+				worst := all[schedules-1-i]
+				copy(worst.flow.meters, all[i].flow.meters)
+				worst.reset(all[i].casts)
+			}
+		}
+	}
+	choices := make([]Choice, schedules)
+	for i, s := range all {
+		choices[i].Value = s.value
+		for _, c := range s.casts {
+			choices[i].Casts = append(choices[i].Casts, c.Template)
+		}
+		slices.SortStableFunc(choices[i].Casts, func(p, q draft.Template) int { return cmp.Or(p.Day-q.Day, p.Caster-q.Caster) })
+	}
+	return choices
+}
+
+// anneal cools the schedule from one temperature to another, and leaves it at the
+// best casts that it met in the second half.
+func (s *schedule) anneal(b *budget.Budget, from, to float64) {
+	var best []cast
+	bestValue, repriced := math.Inf(-1), 0
+	for done := b.Done(); done < 1; done = b.Done() {
+		temperature := from * math.Pow(to/from, done)
+		for range 32 {
+			if s.tried++; s.propose() && s.try(s.value+temperature*math.Log(1-s.rng.Float64())) {
+				if s.accepted++; done > 0.5 && s.value > bestValue {
+					best, bestValue = append(best[:0], s.casts...), s.value
+				}
+			}
+		}
+		if repriced += 32; repriced > 200+100*len(s.casts) {
+			s.reprice()
+			repriced = 0
+		}
+		b.Charge(1 + s.flow.work/1000)
+		s.flow.work = 0
+	}
+	if bestValue > s.value {
+		s.reset(best)
+	}
+	s.reprice()
+}
+
+// planted gives each stem the appraised section that is nearest to its own.
+func planted(book *appraise.Appraisal, stems []draft.Template) []cast {
+	casts := make([]cast, len(stems))
+	for i := range stems {
+		t := &stems[i]
+		distance := func(s int) float64 {
+			section := book.Sections[s]
+			return math.Abs(math.Log(float64(section.Width)/float64(t.Widths[0]))) +
+				math.Abs(math.Log(float64(section.Thickness)/float64(t.Thickness)))
+		}
+		casts[i] = cast{Template: *t, stem: t}
+		for s := range book.Sections {
+			if distance(s) < distance(casts[i].section) {
+				casts[i].section = s
+			}
+		}
+	}
+	return casts
+}
