@@ -168,25 +168,31 @@ func (r *revision) merit(d *draft.Draft) float64 {
 	return merit
 }
 
-// recognise gives its past back to each slab that was taken out and then made again
-// just as it was.
+// recognise gives its past to each slab that stands just as one did in the last plan,
+// though it may have been taken out and made again, and to no other.
 func (r *revision) recognise(d *draft.Draft) {
-	present := map[*draft.Origin]bool{}
-	for i := range d.Slabs {
-		present[d.Slabs[i].Was] = true
+	same := func(a, b *draft.Slab) bool {
+		return a.Lot == b.Lot && a.Item == b.Item && a.Day == b.Day && a.Mill == b.Mill && a.SlabLength == b.SlabLength &&
+			a.Width == b.Width && a.Surplus == b.Surplus && a.Pattern.Equal(b.Pattern)
 	}
-	gone := slices.DeleteFunc(slices.Clone(r.salvaged), func(s draft.Slab) bool { return present[s.Was] })
+	unclaimed := make(map[*draft.Origin]*draft.Slab, len(r.salvaged))
+	for i := range r.salvaged {
+		unclaimed[r.salvaged[i].Was] = &r.salvaged[i]
+	}
 	for i := range d.Slabs {
 		slab := &d.Slabs[i]
-		if slab.Was != nil {
-			continue
+		if old := unclaimed[slab.Was]; old != nil && same(old, slab) {
+			delete(unclaimed, slab.Was)
+		} else {
+			slab.Was = nil
 		}
-		at := slices.IndexFunc(gone, func(s draft.Slab) bool {
-			return s.Lot == slab.Lot && s.Item == slab.Item && s.Day == slab.Day && s.Mill == slab.Mill && s.SlabLength == slab.SlabLength &&
-				s.Width == slab.Width && s.Surplus == slab.Surplus && s.Pattern.Equal(slab.Pattern)
-		})
-		if at >= 0 {
-			slab.Was, gone = gone[at].Was, slices.Delete(gone, at, at+1)
+	}
+	gone := slices.DeleteFunc(slices.Clone(r.salvaged), func(s draft.Slab) bool { return unclaimed[s.Was] == nil })
+	for i := range d.Slabs {
+		if slab := &d.Slabs[i]; slab.Was == nil {
+			if at := slices.IndexFunc(gone, func(s draft.Slab) bool { return same(&s, slab) }); at >= 0 {
+				slab.Was, gone = gone[at].Was, slices.Delete(gone, at, at+1)
+			}
 		}
 	}
 }
