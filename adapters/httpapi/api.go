@@ -1,0 +1,83 @@
+// Package httpapi serves a service over HTTP, as set out in docs/http.md.
+package httpapi
+
+import (
+	"cmp"
+	"context"
+	"log/slog"
+	"net/http"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humago"
+
+	"github.com/castplan/castplan/service"
+)
+
+const plantsRoot = "/v1/plants/"
+
+// Options set up the handler. The zero value works.
+type Options struct {
+	// Version is the program's, for the OpenAPI document.
+	Version string
+	// Logger of nil discards.
+	Logger *slog.Logger
+}
+
+type api struct {
+	huma    huma.API
+	service *service.Service
+	logger  *slog.Logger
+}
+
+// New gives the handler of every route. It knows no tokens, so it answers only
+// requests addressed to a loopback host, and must listen on nothing else.
+func New(s *service.Service, o Options) http.Handler {
+	mux := router{http.NewServeMux()}
+	a := &api{
+		huma:    humago.New(mux, documentConfig(cmp.Or(o.Version, "unknown"))),
+		service: s,
+		logger:  cmp.Or(o.Logger, slog.New(slog.DiscardHandler)),
+	}
+	a.addHealth()
+	a.addWrites()
+	a.addBookReads()
+	a.addPlanReads()
+	a.addEvents()
+	finishDocument(a.huma.OpenAPI())
+	return guard(mux)
+}
+
+// answer is a response with a JSON body.
+type answer[Body any] struct{ Body Body }
+
+// route adds an operation whose errors become problem documents.
+func route[In, Body any](a *api, op huma.Operation, handle func(context.Context, *In) (Body, error)) {
+	huma.Register(a.huma, op, func(ctx context.Context, in *In) (*answer[Body], error) {
+		body, err := handle(ctx, in)
+		if err != nil {
+			return nil, a.problemOf(ctx, err)
+		}
+		return &answer[Body]{body}, nil
+	})
+}
+
+// operation describes a route under a plant.
+func operation(method, path, id, summary string) huma.Operation {
+	return huma.Operation{Method: method, Path: plantsRoot + "{plant}" + path, OperationID: id, Summary: summary}
+}
+
+type health struct {
+	Status string `json:"status" enum:"ok"`
+}
+
+func (a *api) addHealth() {
+	route(a, huma.Operation{Method: http.MethodGet, Path: "/healthz", OperationID: "health", Summary: "Tell that the process is alive"},
+		func(context.Context, *struct{}) (health, error) { return health{"ok"}, nil })
+	route(a, huma.Operation{Method: http.MethodGet, Path: "/readyz", OperationID: "ready", Summary: "Tell that requests can be served"},
+		func(ctx context.Context, _ *struct{}) (health, error) {
+			if err := a.service.Ready(ctx); err != nil {
+				return health{}, newProblem(http.StatusServiceUnavailable, err.Error())
+			}
+			return health{"ok"}, nil
+		})
+}

@@ -1,0 +1,145 @@
+package service
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/castplan/castplan/domain"
+	"github.com/castplan/castplan/events"
+	"github.com/castplan/castplan/projections"
+)
+
+// Planned is a plan and the decision that last made or confirmed it. Both are
+// shared, and must not be changed.
+type Planned struct {
+	Plan     *domain.Plan
+	Decision *events.Decision
+}
+
+// Plan gives the plan that stands now.
+func (s *Service) Plan(plant string) (Planned, error) {
+	st := s.reading(plant)
+	st.mu.RLock()
+	defer st.mu.RUnlock()
+	return st.planned()
+}
+
+func (st *stream) planned() (Planned, error) {
+	switch {
+	case st.state.Book.Plant == nil:
+		return Planned{}, refuse(ErrNotFound, "there is no plan: plant %q has not been set", st.plant)
+	case st.state.Plan.Last == nil:
+		return Planned{}, refuse(ErrNotFound, "the first plan is not made yet: ask again with a time to wait")
+	case st.plan == nil:
+		return Planned{}, fmt.Errorf("plant %q: the deltas do not add up to the plan's hash", st.plant)
+	}
+	return Planned{st.plan, st.state.Plan.Last}, nil
+}
+
+// AwaitPlan gives the plan once it has taken in every input up to a position, or
+// ErrNotYet after the wait.
+func (s *Service) AwaitPlan(ctx context.Context, plant string, includes events.Position, wait time.Duration) (Planned, error) {
+	moved, stop := s.watchers.watch(plant)
+	defer stop()
+	if includes == Latest {
+		includes = s.reading(plant).position()
+	}
+	timeout := time.After(wait)
+	for late := false; ; {
+		planned, pending, err := s.reading(plant).including(includes)
+		switch {
+		case pending == "":
+			return planned, err
+		case late:
+			return Planned{}, refuse(ErrNotYet, "after %s the plan has not taken in position %d: %s", wait, includes, pending)
+		}
+		select {
+		case <-moved:
+		case <-timeout:
+			late = true
+		case <-ctx.Done():
+			return Planned{}, ctx.Err()
+		case <-s.running.Done():
+			return Planned{}, ErrStopping
+		}
+	}
+}
+
+// including gives the plan, or else why a wait for it goes on.
+func (st *stream) including(p events.Position) (_ Planned, pending string, _ error) {
+	st.mu.RLock()
+	defer st.mu.RUnlock()
+	switch {
+	case p > st.head.Position:
+		return Planned{}, fmt.Sprintf("the log ends at %d", st.head.Position), nil
+	case st.state.Book.Plant == nil || st.state.Includes(p):
+		planned, err := st.planned()
+		return planned, "", err
+	case st.solveFails:
+		return Planned{}, "the solve failed and is being tried again; the service's log says why", nil
+	}
+	return Planned{}, "the solve is still running", nil
+}
+
+// PlanOfRevision gives a revision's plan as it was first made.
+func (s *Service) PlanOfRevision(ctx context.Context, plant string, n int) (Planned, error) {
+	at, err := s.revisionPosition(plant, n)
+	if err != nil {
+		return Planned{}, err
+	}
+	var fold projections.Plan
+	if err := s.refold(ctx, plant, at, func(t events.Type) bool { return t == events.TypePlanRevised }, fold.Apply); err != nil {
+		return Planned{}, err
+	}
+	plan, err := fold.Assemble()
+	return Planned{plan, fold.Last}, err
+}
+
+// revisionPositions may be read without the lock: the list is only added to.
+func (s *Service) revisionPositions(plant string) (positions []events.Position, head events.Position) {
+	st := s.reading(plant)
+	st.mu.RLock()
+	defer st.mu.RUnlock()
+	return st.state.Revisions, st.head.Position
+}
+
+func (s *Service) revisionPosition(plant string, n int) (events.Position, error) {
+	positions, _ := s.revisionPositions(plant)
+	if n < 1 || n > len(positions) {
+		return 0, refuse(ErrNotFound, "there is no revision %d: the plant has %d", n, len(positions))
+	}
+	return positions[n-1], nil
+}
+
+// Revision gives the PlanRevised event of a revision.
+func (s *Service) Revision(ctx context.Context, plant string, n int) (events.Event, error) {
+	at, err := s.revisionPosition(plant, n)
+	if err != nil {
+		return events.Event{}, err
+	}
+	return s.eventAt(ctx, plant, at)
+}
+
+func (s *Service) eventAt(ctx context.Context, plant string, at events.Position) (events.Event, error) {
+	records, err := s.cfg.Log.Read(ctx, events.Query{Plant: plant, After: at - 1, Through: at})
+	if err != nil {
+		return events.Event{}, err
+	}
+	if len(records) == 0 {
+		return events.Event{}, fmt.Errorf("%w: event %d of plant %q is missing", events.ErrBroken, at, plant)
+	}
+	return records[0].Decode()
+}
+
+// CountRevisions gives the number of revisions as of a position, and that position.
+func (s *Service) CountRevisions(plant string, at events.Position) (int, events.Position, error) {
+	positions, head := s.revisionPositions(plant)
+	if at != Latest && (at < 0 || at > head) {
+		return 0, 0, beyond(at, head)
+	}
+	at = min(at, head)
+	n, _ := slices.BinarySearch(positions, at+1)
+	return n, at, nil
+}
