@@ -75,7 +75,7 @@ func TestChangesApplyInTurn(t *testing.T) {
 		kind, before := request.Method+" "+request.Path[:5], len(c.Orders)+len(c.Inventory)
 		c.Orders = slices.DeleteFunc(c.Orders, func(o domain.Order) bool { return o.ID == change.CancelOrder })
 		c.Inventory = slices.DeleteFunc(c.Inventory, func(s domain.StockItem) bool { return s.ID == change.RemoveItem })
-		if request.Method == "DELETE" && len(c.Orders)+len(c.Inventory) != before-1 {
+		if request.Body == nil && len(c.Orders)+len(c.Inventory) != before-1 {
 			t.Fatalf("change %d removes %s, which is not there", i, request.Path)
 		}
 		for _, o := range change.Orders {
