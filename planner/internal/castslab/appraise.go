@@ -114,7 +114,7 @@ func (l *layout) appraise(c *charge) {
 	if l.strands == 2 {
 		missing += max(0, a.count-b.count-1, b.count-a.count-1)
 	}
-	c.fault += int64(missing) * max(l.castSlab.lo, l.slab.lo) * l.width[0]
+	c.fault += int64(missing) * 2 * l.shortestCastSlab() * l.width[0] // more than the weight that mending it adds
 	if c.fault > 0 {
 		c.fault += faultStep * l.width[0]
 	}
@@ -171,18 +171,38 @@ func (l *layout) runCost(r *run) float64 {
 	return cost
 }
 
-// lowerBound is the cost of the filling that a run needs to make weight, or to
-// give every edge a cast slab, whichever is more.
-func (l *layout) lowerBound(r *run) float64 {
-	var ordered, safe int64
+func (l *layout) areaOfSlab(s *slab) int64 { return s.length * l.width[max(s.strand, 0)] }
+
+// areas gives the area of a run's slabs, that which stretching them could add,
+// and that which its edges need beyond all its safe slabs.
+func (l *layout) areas(r *run) (ordered, stretch, blanks int64) {
+	width := l.width[0] + l.width[1]
+	severalCastSlabs := l.area.lo/width > l.castSlab.hi+l.gap*int64(l.strands-1)
+	blanks = int64(1+btoi(r.charges > 1 || severalCastSlabs)) * l.shortestCastSlab() * width
 	for _, i := range r.slabs {
 		s := &l.slabs[i]
-		area := s.length * l.width[max(s.strand, 0)]
-		ordered += area
-		safe += area * int64(btoi(!s.Sensitive))
+		ordered += l.areaOfSlab(s)
+		stretch += s.stretch * l.width[max(s.strand, 0)]
+		if !s.Sensitive {
+			blanks -= l.areaOfSlab(s)
+		}
 	}
-	width := l.width[0] + l.width[1]
-	edges := int64(1 + btoi(r.charges > 1 || l.area.lo > l.castSlab.hi*width+l.gap*max(l.width[0], l.width[1])*int64(l.strands-1)))
-	fill := max(0, int64(r.charges)*l.area.lo-ordered, edges*l.castSlab.lo*width-safe)
-	return min(l.surplusRate, l.wasteRate) * float64(fill)
+	return ordered, stretch, max(blanks, 0)
+}
+
+// lowerBound is the cost of the filling that a run needs to make weight, or to
+// give every edge a cast slab, whichever is more. The filling is all stretch, or
+// else holds a whole surplus slab.
+func (l *layout) lowerBound(r *run) float64 {
+	ordered, stretch, blanks := l.areas(r)
+	var spare int64
+	for _, area := range l.millSpare {
+		spare += area
+	}
+	fill := max(int64(r.charges)*l.area.lo-ordered, blanks)
+	bound := min(l.surplusRate, l.wasteRate) * float64(max(fill, l.shortestSurplus()))
+	if fill <= min(stretch, spare) {
+		bound = min(bound, l.wasteRate*float64(fill))
+	}
+	return bound
 }

@@ -13,7 +13,7 @@ import (
 )
 
 // DefaultWork is the budget of a request that names none.
-const DefaultWork = 50_000
+const DefaultWork = 30_000
 
 // ErrUnpourable is Design's answer for a section that is not Pourable.
 var ErrUnpourable = errors.New("no charge of surplus slabs can be poured at this section")
@@ -21,7 +21,9 @@ var ErrUnpourable = errors.New("no charge of surplus slabs can be poured at this
 // Lengths is a union of ranges, which may overlap and stand in any order.
 type Lengths = []domain.Range[domain.Millimetres]
 
-// Request is one cast and its order slabs.
+// Request is one cast and its order slabs. If the widths differ, the caller must
+// keep the strands' lengths within the caster's gap at the end of every run, or
+// pay for surplus slabs. A revision that is legal and complete comes back unchanged.
 type Request struct {
 	Caster    *domain.Caster
 	Density   float64 // tonnes a cubic metre

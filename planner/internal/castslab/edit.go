@@ -33,6 +33,23 @@ func (l *layout) editing(index int) bool {
 	return false
 }
 
+func (l *layout) editOnce(index int) *castSlab {
+	if l.editing(index) {
+		return &l.castSlabs[index]
+	}
+	return l.edit(index)
+}
+
+// holderNow is a slab's cast slab in the middle of a move that leaves none out.
+func (l *layout) holderNow(slab int32) int {
+	for i := range l.journal {
+		if index := l.journal[i].index; slices.Contains(l.castSlabs[index].members(), slab) {
+			return index
+		}
+	}
+	return l.holder[slab]
+}
+
 // open starts to edit a new, empty cast slab.
 func (l *layout) open(charge, strand int) *castSlab {
 	r := &l.runs[l.charges[charge].run]
@@ -181,13 +198,15 @@ func (l *layout) measure(c *castSlab, k int, ordered, stretchable int64) bool {
 func (l *layout) price(c *castSlab) {
 	width := l.width[c.strand]
 	c.cost = l.surplusRate*float64(width*c.surplus) + l.wasteRate*float64(width*c.stretch)
-	c.sensitive = false
+	c.sensitive, c.disturbed = false, false
 	for _, i := range c.members() {
 		s := &l.slabs[i]
 		c.sensitive = c.sensitive || s.Sensitive
-		c.cost += l.disturbance(s, c) - s.Loss
+		disturbance := l.disturbance(s, c)
+		c.disturbed = c.disturbed || disturbance > 0
+		c.cost += disturbance - s.Loss
 		if s.Mill != c.mill {
-			c.cost += l.shift / 4 // breaks ties in favour of the caller's choice
+			c.cost += millChange
 		}
 	}
 	if c.orders == 0 && c.origin != None && !l.atHome(c) {

@@ -11,6 +11,10 @@ const maxOrderSlabs = 16
 
 const defaultShift = 0.02
 
+// millChange is what the search charges itself for a slab on another mill than
+// the caller's, so as to change few.
+const millChange = 0.02
+
 // castSlab is the unit that the search edits. It says which order slabs it
 // holds and how many surplus slabs; its length follows from those.
 type castSlab struct {
@@ -27,7 +31,7 @@ type castSlab struct {
 	// stretch are parts of it, and the rooms are what each can still add.
 	length, surplus, stretch int64
 	surplusRoom, stretchRoom int64
-	sensitive                bool
+	sensitive, disturbed     bool
 	cost                     float64 // less the Loss of its slabs
 }
 
@@ -81,6 +85,7 @@ type run struct {
 	slabs          []int32
 	slots          []int // of layout.castSlabs, live or not
 	placed         int
+	changedMill    int     // slabs
 	loss           float64 // of all its slabs
 	bound          float64 // on its cost
 	kept           bool    // a revision has no reason to touch it
@@ -90,7 +95,7 @@ type run struct {
 type layout struct {
 	section
 	request *Request
-	random  *rand.Rand
+	random  rand.PCG
 	// The costs of a mm² of surplus slab and of stretch, and of a shift.
 	surplusRate, wasteRate, shift float64
 
@@ -103,14 +108,16 @@ type layout struct {
 	millSpare []int64 // in mm², as given
 	millRoom  []int64 // what is left of it
 	// topUp allows stretching for a charge's weight and balance.
-	topUp   bool
+	topUp bool
+	// homing draws displaced slabs back, once the search is cold enough to keep them there.
+	homing  bool
 	journal []entry
 }
 
 func newLayout(request *Request, s section) *layout {
 	l := &layout{
 		section: s, request: request, topUp: true,
-		random:      rand.New(rand.NewPCG(request.Seed, 0)),
+		random:      *rand.NewPCG(request.Seed, 0),
 		surplusRate: request.Costs.SurplusTonne * s.tonnes,
 		wasteRate:   request.Costs.WasteTonne * s.tonnes,
 		shift:       cmp.Or(request.Costs.Shift, defaultShift),
@@ -171,6 +178,7 @@ func (l *layout) book(c *castSlab, sign int) {
 	width := sign64 * l.width[c.strand]
 	for _, i := range c.members() {
 		if s := &l.slabs[i]; s.Mill != c.mill {
+			l.runs[ch.run].changedMill += sign
 			l.millRoom[s.Mill] += width * s.length
 			l.millRoom[c.mill] -= width * s.length
 		}

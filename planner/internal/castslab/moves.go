@@ -7,10 +7,13 @@ func (l *layout) propose(r *run) bool {
 	if r.placed < len(r.slabs) && l.chance(12) {
 		return l.bringBack(r)
 	}
-	first := l.anyCastSlab(r)
-	switch n := l.random.IntN(100); {
+	first := l.subject(r)
+	if l.homing && first != None && l.castSlabs[first].disturbed && l.chance(25) {
+		return l.sendHome(r, first)
+	}
+	switch n := l.below(100); {
 	case first == None || n < 3:
-		l.openAnywhere(r, None).surplusSlabs = 1 + l.random.IntN(min(l.pieces.Max, maxSurplusSlabs))
+		l.openAnywhere(r, None).surplusSlabs = 1 + l.below(min(l.pieces.Max, maxSurplusSlabs))
 		return true
 	case n < 13:
 		return l.changeSurplus(first)
@@ -37,21 +40,38 @@ func (l *layout) propose(r *run) bool {
 	}
 }
 
-func (l *layout) chance(percent int) bool { return l.random.IntN(100) < percent }
+// below draws from 0 to n−1. It is twice as quick as IntN, and near enough to even.
+func (l *layout) below(n int) int { return int(l.random.Uint64() >> 32 * uint64(n) >> 32) }
+
+func (l *layout) chance(percent int) bool { return l.below(100) < percent }
 
 // draws bounds each random search for a partner.
 const draws = 8
 
 func (l *layout) anyCastSlab(r *run) int {
 	for range min(draws, len(r.slots)) {
-		if i := r.slots[l.random.IntN(len(r.slots))]; l.castSlabs[i].live && !l.editing(i) {
+		if i := r.slots[l.below(len(r.slots))]; l.castSlabs[i].live && !l.editing(i) {
 			return i
 		}
 	}
 	return None
 }
 
-func (l *layout) anyMember(c *castSlab) int32 { return c.slabs[l.random.IntN(c.orders)] }
+// subject draws the cast slab that a move starts from: half the time one that
+// carries surplus, stretch or a displaced slab, if a few draws find one.
+func (l *layout) subject(r *run) int {
+	if l.chance(50) {
+		for range min(2*draws, len(r.slots)) {
+			i := r.slots[l.below(len(r.slots))]
+			if c := &l.castSlabs[i]; c.live && (c.surplus+c.stretch > 0 || l.homing && c.disturbed) {
+				return i
+			}
+		}
+	}
+	return l.anyCastSlab(r)
+}
+
+func (l *layout) anyMember(c *castSlab) int32 { return c.slabs[l.below(c.orders)] }
 
 // strandOf is the strand to which a cast slab's order slabs bind it, or None.
 func (l *layout) strandOf(c *castSlab) int {
@@ -63,15 +83,15 @@ func (l *layout) strandOf(c *castSlab) int {
 
 func (l *layout) anyLane(r *run, strand int) (int, int) {
 	if strand == None {
-		strand = l.random.IntN(l.strands)
+		strand = l.below(l.strands)
 	}
-	return r.first + l.random.IntN(r.charges), strand
+	return r.first + l.below(r.charges), strand
 }
 
 func (l *layout) openAnywhere(r *run, strand int) *castSlab { return l.open(l.anyLane(r, strand)) }
 
 // partner draws a cast slab that a slab could join: mostly one of the given
-// mill, and in a revision often the slab's old one.
+// mill and as sensitive as itself, and in a revision often the slab's old one.
 func (l *layout) partner(r *run, slab int32, mill int) int {
 	s := &l.slabs[slab]
 	if s.origin != None && l.chance(40) {
@@ -81,13 +101,14 @@ func (l *layout) partner(r *run, slab int32, mill int) int {
 			}
 		}
 	}
-	anyMill := l.chance(20)
+	anyMill, anyGrade := l.chance(35), l.chance(50)
 	for range draws {
 		i := l.anyCastSlab(r)
 		if i == None {
 			break
 		}
-		if c := &l.castSlabs[i]; s.pouredOn(c.strand) && (anyMill || c.mill == mill || c.mill == None) {
+		c := &l.castSlabs[i]
+		if s.pouredOn(c.strand) && (anyMill || c.mill == mill || c.mill == None) && (anyGrade || c.sensitive == s.Sensitive) {
 			return i
 		}
 	}
@@ -118,8 +139,8 @@ func (l *layout) changeSurplus(index int) bool {
 	if most == 0 {
 		return false
 	}
-	c.surplusSlabs = l.random.IntN(most + 1)
-	c.surplusSpan = l.random.IntN(len(totals[c.surplusSlabs]))
+	c.surplusSlabs = l.below(most + 1)
+	c.surplusSpan = l.below(len(totals[c.surplusSlabs]))
 	return true
 }
 
@@ -130,7 +151,7 @@ func (l *layout) changeMill(index int) bool {
 	case s.Mill != c.mill:
 		c.mill = s.Mill
 	case len(s.OtherMills) > 0:
-		c.mill = s.OtherMills[l.random.IntN(len(s.OtherMills))]
+		c.mill = s.OtherMills[l.below(len(s.OtherMills))]
 	default:
 		return false
 	}
@@ -171,13 +192,13 @@ func (l *layout) moveSlab(r *run, first int) bool {
 
 func (l *layout) swapSlabs(r *run, first int) bool {
 	a := l.edit(first)
-	i := l.random.IntN(a.orders)
+	i := l.below(a.orders)
 	second := l.partner(r, a.slabs[i], a.mill)
 	if second == None || l.castSlabs[second].orders == 0 {
 		return false
 	}
 	b := l.edit(second)
-	j := l.random.IntN(b.orders)
+	j := l.below(b.orders)
 	a.slabs[i], b.slabs[j] = b.slabs[j], a.slabs[i]
 	l.shed(a)
 	l.shed(b)
@@ -189,7 +210,7 @@ func (l *layout) swapSlabs(r *run, first int) bool {
 func (l *layout) regroup(r *run, first int) bool {
 	group := append(make([]*castSlab, 0, 4), l.edit(first))
 	lead, mill := group[0].slabs[0], group[0].mill
-	for range 1 + l.random.IntN(2) {
+	for range 1 + l.below(2) {
 		if i := l.partner(r, lead, mill); i != None {
 			group = append(group, l.edit(i))
 		}
@@ -199,7 +220,7 @@ func (l *layout) regroup(r *run, first int) bool {
 		slabs = append(slabs, c.members()...)
 		c.orders, c.surplusSlabs, c.mill = 0, 0, mill
 	}
-	switch n := l.random.IntN(3); {
+	switch n := l.below(3); {
 	case n == 0 && len(group) > 1 && len(slabs) <= (len(group)-1)*l.pieces.Max:
 		group = group[1:]
 	case n == 1 && len(slabs) >= (len(group)+1)*l.pieces.Min:
@@ -207,7 +228,7 @@ func (l *layout) regroup(r *run, first int) bool {
 		c.mill, group = mill, append(group, c)
 	}
 	for i := range slabs {
-		j := i + l.random.IntN(len(slabs)-i)
+		j := i + l.below(len(slabs)-i)
 		slabs[i], slabs[j] = slabs[j], slabs[i]
 		if !group[i%len(group)].add(slabs[i]) {
 			return false
@@ -218,7 +239,7 @@ func (l *layout) regroup(r *run, first int) bool {
 
 // bringBack places a slab that is left out, perhaps at another's expense.
 func (l *layout) bringBack(r *run) bool {
-	at := l.random.IntN(len(r.slabs))
+	at := l.below(len(r.slabs))
 	for l.holder[r.slabs[at]] != None {
 		at = (at + 1) % len(r.slabs)
 	}
@@ -245,7 +266,7 @@ func (l *layout) bringBack(r *run) bool {
 // slabs, from anywhere in the cast, to a mill that has room.
 func (l *layout) relieve(mill int) bool {
 	for range 2 * draws {
-		slab := l.random.IntN(len(l.slabs))
+		slab := l.below(len(l.slabs))
 		index := l.holder[slab]
 		if index == None || l.castSlabs[index].mill != mill || l.editing(index) {
 			continue

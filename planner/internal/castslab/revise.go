@@ -12,9 +12,11 @@ type origin struct {
 	surplus []int // of Request.PreviousSurplus, in order of position
 }
 
-// recall lays out the cast as it was, as far as its places still exist.
+// recall lays out the cast as it was, as far as its places still exist. A run
+// stays kept if each of its cast slabs is legal as it stands.
 func (l *layout) recall() {
 	for i := range l.runs {
+		l.runs[i].kept = true
 		for _, j := range l.runs[i].slabs {
 			s := &l.slabs[j]
 			if p := s.Previous; p != nil && l.exists(*p) && l.charges[p.Charge].run == i && s.pouredOn(p.Strand) {
@@ -41,7 +43,9 @@ func (l *layout) recall() {
 		for _, j := range o.surplus {
 			total += int64(previous[j].Length)
 		}
-		l.commitWithSurplus(c, total)
+		if !l.commitWithSurplus(c, total) {
+			l.runs[l.charges[o.Charge].run].kept = false
+		}
 	}
 }
 
@@ -85,4 +89,63 @@ func (l *layout) intact(r *run) bool {
 		}
 	}
 	return r.placed == len(r.slabs)
+}
+
+// sendHome is the move that undoes needless disturbance. It puts a displaced
+// slab's old cast slab together again in its old lane, then does the same for
+// a slab that this displaces or leaves behind, and so on a few times.
+func (l *layout) sendHome(r *run, first int) bool {
+	next := l.slabs[l.anyMember(&l.castSlabs[first])].origin
+	if next == None {
+		return false
+	}
+	for n := 1 + l.below(maxOpened); n > 0 && next != None; n-- {
+		if !l.reunite(r, next) {
+			return false
+		}
+		next = l.displacedOrigin()
+	}
+	return true
+}
+
+// reunite gathers an old cast slab's slabs. Any stranger that it holds takes the
+// place of one of them.
+func (l *layout) reunite(r *run, at int) bool {
+	o := &l.origins[at]
+	var home *castSlab
+	if slot := slices.IndexFunc(r.slots, func(i int) bool { return l.castSlabs[i].live && l.castSlabs[i].origin == at }); slot >= 0 {
+		home = l.editOnce(r.slots[slot])
+	} else {
+		home = l.open(o.Charge, o.Strand)
+	}
+	home.origin, home.charge, home.strand = at, o.Charge, o.Strand
+	for _, slab := range o.slabs {
+		from := l.holderNow(slab)
+		if from == None || slices.Contains(home.members(), slab) {
+			continue
+		}
+		c := l.editOnce(from)
+		c.remove(slab)
+		if i := slices.IndexFunc(home.members(), func(j int32) bool { return l.slabs[j].origin != at }); i >= 0 {
+			c.add(home.slabs[i])
+			home.slabs[i] = slab
+		} else if !home.add(slab) {
+			return false
+		}
+		home.mill = l.slabs[slab].Mill
+	}
+	return true
+}
+
+// displacedOrigin is the origin of some slab that the move under way leaves away from home, or None.
+func (l *layout) displacedOrigin() int {
+	for i := len(l.journal) - 1; i >= 0; i-- {
+		c := &l.castSlabs[l.journal[i].index]
+		for _, slab := range c.members() {
+			if at := l.slabs[slab].origin; at != None && (at != c.origin || !l.atHome(c)) {
+				return at
+			}
+		}
+	}
+	return None
 }

@@ -98,42 +98,34 @@ func (s *search) setPenalty(units float64) { s.penalty = units * s.unit / s.slab
 
 func (s *search) energy(v verdict) float64 { return v.cost + s.penalty*float64(v.fault) }
 
-// start recalls the runs that have a past and deals the others.
+// start recalls the runs that have a past, adding their new slabs, and deals the others.
 func (s *search) start() {
 	s.recall()
 	s.now = s.judge()
+	var recalled []*run
 	for i := range s.runs {
 		r := &s.runs[i]
 		r.bound = s.lowerBound(r)
-		if r.kept = s.intact(r); len(r.slots) == 0 {
+		if r.kept = r.kept && s.intact(r); len(r.slots) == 0 {
 			s.deal(r)
+		} else {
+			recalled = append(recalled, r)
 		}
 	}
 	s.now = s.judge()
-	if s.now.driftFault > 0 || s.now.driftCost > 0 {
-		s.release()
-	}
 	s.record()
 	s.setPenalty(softPenalty)
-	s.placeLeftOut()
-}
-
-// release lets the search change every run.
-func (s *search) release() {
-	for i := range s.runs {
-		s.runs[i].kept = false
+	for _, r := range recalled {
+		s.placeLeftOut(r)
 	}
 }
 
 // placeLeftOut gives each slab that is left out its best place, dearest first.
-func (s *search) placeLeftOut() {
-	for i := range s.runs {
-		r := &s.runs[i]
-		waiting := slices.DeleteFunc(slices.Clone(r.slabs), func(j int32) bool { return s.holder[j] != None })
-		slices.SortStableFunc(waiting, func(a, b int32) int { return cmp.Compare(s.slabs[b].Loss, s.slabs[a].Loss) })
-		for _, slab := range waiting {
-			s.place(r, slab)
-		}
+func (s *search) placeLeftOut(r *run) {
+	waiting := slices.DeleteFunc(slices.Clone(r.slabs), func(i int32) bool { return s.holder[i] != None })
+	slices.SortStableFunc(waiting, func(a, b int32) int { return cmp.Compare(s.slabs[b].Loss, s.slabs[a].Loss) })
+	for _, slab := range waiting {
+		s.place(r, slab)
 	}
 }
 
@@ -176,7 +168,8 @@ func (s *search) legalise() bool {
 		s.setPenalty(softPenalty * math.Pow(rise, float64(round)))
 		for i := range s.runs {
 			r := &s.runs[i]
-			for n := 0; n < window+4*len(r.slabs)+16*r.charges && !s.found() && s.atFault(r); n++ {
+			for n := 0; n < window+4*len(r.slabs)+16*r.charges && !s.found() && s.atFault(r, round); n++ {
+				r.kept = false
 				s.step(r)
 			}
 		}
@@ -187,20 +180,23 @@ func (s *search) legalise() bool {
 func (s *search) found() bool { return !math.IsInf(s.best.cost, 1) }
 
 // atFault tells whether a run breaks a rule of its own, or may help to mend one
-// of the whole cast.
-func (s *search) atFault(r *run) bool {
+// of the whole cast. A revision lets the runs that it changed try first.
+func (s *search) atFault(r *run, round int) bool {
+	const patience = 4 // rounds
 	s.now = s.judge()
 	own := slices.ContainsFunc(s.charges[r.first:r.first+r.charges], func(c charge) bool { return c.fault > 0 })
-	return own || s.now.fault == s.now.driftFault
+	return own || s.now.fault == s.now.driftFault && (!r.kept || round >= patience)
 }
 
 // rebuild is the last resort. It starts from surplus alone and never breaks a rule.
 func (s *search) rebuild(blank blankCharge) {
 	s.best = s.pourBlanks(blank)
 	s.now, s.bar = s.judge(), s.best.cost
-	s.release()
 	s.setPenalty(rigidPenalty)
-	s.placeLeftOut()
+	for i := range s.runs {
+		s.runs[i].kept = false
+		s.placeLeftOut(&s.runs[i])
+	}
 }
 
 // improve anneals one run at a time, from the best cast, in ever longer passes.
@@ -240,7 +236,8 @@ func (s *search) content(r *run) bool {
 	if len(s.origins) > 0 {
 		slack = min(slack, 0.9*s.shift)
 	}
-	return r.kept || s.runCost(r)+s.now.driftCost <= r.bound+slack
+	slack += millChange * float64(r.changedMill)
+	return r.kept && s.now.driftCost == 0 || s.runCost(r)+s.now.driftCost <= r.bound+slack
 }
 
 // anneal makes one pass over a run. The penalty rises while the layout stays
@@ -250,7 +247,7 @@ func (s *search) anneal(r *run, moves, round int) {
 	first, last := hot*s.unit, cold*s.unit
 	if len(s.origins) > 0 {
 		if last = s.shift / 16; round%2 == 0 {
-			first = s.shift / 2
+			first = s.shift / 3
 		}
 	}
 	windows := (moves + window - 1) / window
@@ -262,6 +259,7 @@ func (s *search) anneal(r *run, moves, round int) {
 			return
 		}
 		s.setPenalty(penalty)
+		s.homing = s.heat < 2*s.shift
 		for range window {
 			if s.step(r) && s.content(r) {
 				return
@@ -284,7 +282,7 @@ func (s *search) step(r *run) bool {
 	}
 	if ok {
 		v := s.judge()
-		if rise := s.energy(v) - s.energy(s.now); rise <= 0 || rise < s.heat*s.random.ExpFloat64() {
+		if rise := s.energy(v) - s.energy(s.now); rise <= 0 || rise < s.heat*s.exponential() {
 			s.commit()
 			s.now = v
 			return s.record()
@@ -292,6 +290,11 @@ func (s *search) step(r *run) bool {
 	}
 	s.undo()
 	return false
+}
+
+func (s *search) exponential() float64 {
+	const steps = 1 << 30
+	return -math.Log(float64(1+s.below(steps)) / steps)
 }
 
 // record keeps the layout if it is legal and the best yet.

@@ -69,6 +69,19 @@ func spanOf(r domain.Range[domain.Millimetres]) span {
 
 func (s *section) areaOf(x [2]int64) int64 { return s.width[0]*x[0] + s.width[1]*x[1] }
 
+func (s *section) shortestCastSlab() int64 { return max(s.castSlab.lo, s.slab.lo*int64(s.pieces.Min)) }
+
+// shortestSurplus is the least area of a surplus slab.
+func (s *section) shortestSurplus() int64 {
+	area := s.area.hi
+	for i, totals := range s.surplus[:s.strands] {
+		if len(totals) > 1 {
+			area = min(area, totals[1][0].lo*s.width[i])
+		}
+	}
+	return area
+}
+
 // Pourable reports whether a legal charge can be made of surplus slabs alone,
 // with strands of equal length, so that any number of them make a legal cast.
 // The arguments are those of a Request.

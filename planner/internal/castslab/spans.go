@@ -51,20 +51,20 @@ type multiples []spans
 
 // multiplesOf goes up to count terms, or as far as any sum is at most limit.
 func multiplesOf(set spans, count int, limit int64) multiples {
-	m := append(make(multiples, 0, min(count, 15)+1), spans{{}})
+	store := make([]span, 1, min(count, 23)+1) // holds every set, the first being {0}
+	m := append(make(multiples, 0, cap(store)), store)
 	for len(m) <= count {
-		last := m[len(m)-1]
-		sums := make([]span, 0, len(last)*len(set))
-		for _, a := range last {
+		used := len(store)
+		for _, a := range m[len(m)-1] {
 			for _, b := range set {
-				sums = append(sums, a.plus(b))
+				store = append(store, a.plus(b))
 			}
 		}
-		next := union(sums, span{0, limit})
+		next := union(store[used:], span{0, limit})
 		if len(next) == 0 {
 			break
 		}
-		m = append(m, next)
+		m, store = append(m, next), store[:used+len(next)]
 	}
 	return m
 }

@@ -8,7 +8,7 @@ import (
 // deal gives a run its first arrangement: cast slabs of like slabs, with the
 // edges served first and the rest going, longest first, to the shortest lane.
 func (l *layout) deal(r *run) {
-	slabs := slices.Clone(r.slabs)
+	slabs := l.affordable(r)
 	byKind := func(i, j int32) int {
 		a, b := &l.slabs[i], &l.slabs[j]
 		return cmp.Or(a.strand-b.strand, a.Mill-b.Mill, btoi(a.Sensitive)-btoi(b.Sensitive))
@@ -26,8 +26,42 @@ func (l *layout) deal(r *run) {
 	}
 	slices.SortStableFunc(bundles, func(a, b castSlab) int { return cmp.Compare(b.length, a.length) })
 	bundles = slices.DeleteFunc(bundles, func(b castSlab) bool { return !l.slabs[b.slabs[0]].Sensitive && l.lay(r, &b, true) })
+	l.blankEdges(r)
 	for i := range bundles {
 		l.lay(r, &bundles[i], false)
+	}
+}
+
+// affordable gives a run's slabs, less those of least value for their weight
+// while it is too heavy. The blanks that its edges need count towards its
+// weight, and losing a safe slab would only make them longer.
+func (l *layout) affordable(r *run) []int32 {
+	ordered, _, blanks := l.areas(r)
+	excess := ordered + blanks - int64(r.charges)*l.area.hi
+	slabs := slices.Clone(r.slabs)
+	needed := func(s *slab) int { return btoi(blanks > 0 && !s.Sensitive) }
+	slices.SortStableFunc(slabs, func(i, j int32) int {
+		a, b := &l.slabs[i], &l.slabs[j]
+		return cmp.Or(needed(a)-needed(b), cmp.Compare(a.Loss/float64(a.length), b.Loss/float64(b.length)))
+	})
+	for ; excess > 0 && len(slabs) > 0; slabs = slabs[1:] {
+		excess -= l.areaOfSlab(&l.slabs[slabs[0]])
+	}
+	return slabs
+}
+
+// blankEdges gives a blank to each edge that still has no cast slab, where the run has sensitive slabs.
+func (l *layout) blankEdges(r *run) {
+	if !slices.ContainsFunc(r.slabs, func(i int32) bool { return l.slabs[i].Sensitive }) {
+		return
+	}
+	for i := r.first; i < r.first+r.charges; i++ {
+		for strand := range l.strands {
+			for range l.charges[i].edges() - l.charges[i].lanes[strand].safe {
+				l.open(i, strand).surplusSlabs = 1
+				l.tryCommit()
+			}
+		}
 	}
 }
 
@@ -98,14 +132,15 @@ func (l *layout) pourBlanks(blank blankCharge) settled {
 }
 
 // commitWithSurplus commits a new cast slab, and holds its surplus slabs at a
-// total length until the next edit, if that length is legal.
-func (l *layout) commitWithSurplus(c *castSlab, total int64) {
+// total length until the next edit, if that length is legal. It reports whether
+// the cast slab was legal as given.
+func (l *layout) commitWithSurplus(c *castSlab, total int64) bool {
 	count := c.surplusSlabs
 	if totals := l.surplus[c.strand]; count < len(totals) {
 		c.surplusSpan = max(0, slices.IndexFunc(totals[count], func(a span) bool { return a.contains(total) }))
 	}
 	if !l.tryCommit() {
-		return
+		return false
 	}
 	if more := total - c.surplus; c.surplusSlabs == count && 0 < more && more <= c.surplusRoom {
 		l.book(c, -1)
@@ -113,4 +148,5 @@ func (l *layout) commitWithSurplus(c *castSlab, total int64) {
 		l.price(c)
 		l.book(c, 1)
 	}
+	return c.surplusSlabs == count && c.surplus == total && c.stretch == 0
 }
