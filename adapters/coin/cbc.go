@@ -41,11 +41,12 @@ func (c *cbcAPI) functions() map[string]any {
 // cbcLock serialises Cbc, whose driver keeps its state in global variables.
 var cbcLock sync.Mutex
 
-// cbcParameters suit small packing models, where cuts cost more than they save.
+// cbcParameters suit small packing models, where preprocessing, cuts, strong
+// branching and a long feasibility pump cost more than they save.
 var cbcParameters = [][2]string{
 	{"log", "0"}, {"slog", "0"},
 	{"preprocess", "off"}, {"presolve", "off"},
-	{"cuts", "off"},
+	{"cuts", "off"}, {"strongBranching", "0"}, {"trustPseudoCosts", "0"}, {"passFeasibilityPump", "5"},
 }
 
 func (m *model) SolveMIP(limits lp.MIPLimits) (lp.Solution, error) {

@@ -115,7 +115,7 @@ func (m *model) Solve(ctx context.Context) (lp.Solution, error) {
 		iterations += m.count("simplex_iteration_count")
 	}
 	if ctx.Err() != nil {
-		return lp.Solution{Status: lp.Stopped, Iterations: iterations}, nil
+		return lp.Solution{Status: lp.Stopped, Iterations: iterations}, nil //nolint:nilerr // lp.Model reports an ended context as a status
 	}
 	return m.solution(status, iterations)
 }
