@@ -1,9 +1,6 @@
 package domain
 
-import (
-	"fmt"
-	"slices"
-)
+import "slices"
 
 // shearing is a mother plate on its way through the checker.
 type shearing struct {
@@ -145,11 +142,23 @@ func (k *checker) counts(s *shearing) {
 	if cutting.MaxRoutes == 0 || len(s.orders) <= cutting.MaxRoutes {
 		return
 	}
-	routes := names{}
+	routes := make([]*Order, 0, 8) // One order for each route.
 	for _, o := range s.orders {
-		routes[fmt.Sprintf("%q", slices.Sorted(slices.Values(o.Finishing)))] = true
+		if !slices.ContainsFunc(routes, o.sameRoute) {
+			routes = append(routes, o)
+		}
 	}
 	if len(routes) > cutting.MaxRoutes {
 		k.fault("M3", s.at, "has %d routes; the limit is %d", len(routes), cutting.MaxRoutes)
 	}
+}
+
+// sameRoute relies on a valid order naming no line twice.
+func (o *Order) sameRoute(other *Order) bool {
+	for _, line := range o.Finishing {
+		if !slices.Contains(other.Finishing, line) {
+			return false
+		}
+	}
+	return len(o.Finishing) == len(other.Finishing)
 }

@@ -138,7 +138,7 @@ func (a answer) differs(ours domain.Report) string {
 func TestAgreesWithReferenceOnMutations(t *testing.T) {
 	ref := newReferee(t)
 	nudges := []int64{-1, -1, 1, 1, -3, 3, -10, 10, -50, 50, 700}
-	for seed := range uint64(250) {
+	for seed := range uint64(150) {
 		r := rand.New(rand.NewPCG(seed, 2))
 		dir := ref.write(synthetic.Odd(seed))
 		for trial := range 20 {

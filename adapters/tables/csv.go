@@ -113,14 +113,15 @@ func (s *source) csvRows(data []byte, cols columns, visit func(*row)) {
 	}
 }
 
-// header finds the columns, and tells whether rows can be read under them. An
-// empty file has no rows and no problem.
+// header finds the columns, and tells whether rows can be read under them. A
+// file with no header is what a failed export leaves, so it is refused.
 func (s *source) header(file records, cols columns) (position map[string]int, width int, ok bool) {
 	headings, line, err := file.next()
+	if errors.Is(err, io.EOF) {
+		err = errors.New("is empty: even a table with no rows has its header")
+	}
 	if err != nil {
-		if !errors.Is(err, io.EOF) {
-			s.addf(line, "", "%v", err)
-		}
+		s.addf(line, "", "%v", err)
 		return nil, 0, false
 	}
 	position, ok = map[string]int{}, true

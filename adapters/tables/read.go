@@ -4,6 +4,7 @@
 package tables
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -144,7 +145,9 @@ func (f *folder) lookalike(name string) string {
 
 func readRows[T any](f *folder, t table[T], need presence, plant *domain.Plant, rows *[]T) {
 	f.read(t.file, need, func(data []byte) (found domain.Problems) {
-		*rows, found = t.parse(data, CSV, plant)
+		if need == required || len(bytes.TrimSpace(data)) > 0 {
+			*rows, found = t.parse(data, CSV, plant)
+		}
 		return found
 	})
 }
