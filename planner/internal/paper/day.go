@@ -8,15 +8,14 @@ import (
 	"github.com/castplan/castplan/planner/internal/selection"
 )
 
-var (
-	// roundShare of a day's remaining budget goes to each round of design.
-	roundShare = 0.4
-	// Each of the first carefulRounds keeps keptShare of the charges that it
-	// selects. Later rounds keep all.
-	carefulRounds = 3
-	keptShare     = 0.5
-	// bookMultiplier caps the orders that a design sees, in days of casting.
-	bookMultiplier = 3.0
+const (
+	// roundShare of a day's remaining budget goes to each round. The first round
+	// chooses most of the casts.
+	roundShare = 0.6
+	// bookMultiplier caps the orders that a design sees, in days of casting, but a
+	// book of fewOrders is quick to design and is offered whole.
+	bookMultiplier = 3
+	fewOrders      = 500
 )
 
 // round is one turn of "design casts, select some, take their orders away".
@@ -46,23 +45,19 @@ type opening struct {
 // so the rounds end.
 func (p *pipeline) castDay(day int, b *budget.Budget) error {
 	var proposals []selection.Proposal
-	for turn := 0; !b.Interrupted(); turn++ {
+	for !b.Interrupted() {
 		r := p.newRound(day)
 		b.Charge(len(p.w.Orders)/4 + len(p.current.Slabs)/4)
 		if len(r.casters) == 0 || len(r.orders) == 0 {
 			break
 		}
-		fresh, ample, err := r.propose(b.Part(roundShare))
+		fresh, err := r.propose(b.Part(roundShare))
 		if err != nil {
 			return err
 		}
 		proposals = append(proposals, fresh...)
-		request := selection.Request{Solver: p.solver, Budget: b, Proposals: proposals, Share: 1}
-		if ample && turn < carefulRounds {
-			request.Share = keptShare
-		}
 		p.begin("cast selection")
-		next, err := r.Select(request)
+		next, err := r.Select(proposals, p.solver, b)
 		if next == nil || err != nil {
 			return err
 		}
@@ -135,6 +130,3 @@ func (r *round) offerOrders(tonnes float64) {
 		tonnes -= float64(max(r.Need(i), 1)) * w.Orders[i].Tonnes
 	}
 }
-
-// A book of fewOrders is quick to design, and is offered whole.
-const fewOrders = 500

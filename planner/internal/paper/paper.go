@@ -19,7 +19,7 @@ import (
 )
 
 // Each is a share of what the steps before have left; filling has the rest.
-var (
+const (
 	stockShare = 0.05
 	castsShare = 0.75
 )
@@ -69,13 +69,9 @@ func Plan(w *works.Works, solver lp.Solver, pool *pattern.Pool, b *budget.Budget
 	}
 	before := p.current
 	if len(before.Casts) > 0 && !b.Interrupted() {
-		p.begin("template filling")
-		filled, stats, err := filling.Fill(w, solver, pool, b, before)
-		if err != nil {
+		if err := atLeast(designWork(len(w.Orders))/2, b, p.fillTemplates); err != nil {
 			return Result{}, err
 		}
-		p.count(stats)
-		p.advance(filled)
 	}
 	return Result{Before: before, After: p.best, Stats: p.stats}, nil
 }
@@ -99,6 +95,17 @@ func (p *pipeline) allocateStock(b *budget.Budget) error {
 	}
 	p.absorb(&result)
 	p.advance(&draft.Draft{Slabs: result.Slabs})
+	return nil
+}
+
+func (p *pipeline) fillTemplates(b *budget.Budget) error {
+	p.begin("template filling")
+	filled, stats, err := filling.Fill(p.w, p.solver, p.pool, b, p.current)
+	if err != nil {
+		return err
+	}
+	p.count(stats)
+	p.advance(filled)
 	return nil
 }
 

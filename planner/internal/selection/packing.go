@@ -26,10 +26,12 @@ const (
 // The cliques stand for a row for each order, and are far fewer and tighter. They
 // miss an order that only three casts together overdraw, which greedy catches.
 //
-// A greedy choice is the start and the fallback. The relaxation gives another,
-// and picks the casts that enter the branch and bound.
+// A greedy choice, by value for each charge, is the start and the fallback.
+// The relaxation gives another, and picks the casts that enter the branch and bound.
 func (s *Standing) pack(candidates []*candidate, solver lp.Solver, b *budget.Budget) ([]*candidate, error) {
-	slices.SortStableFunc(candidates, s.richer)
+	slices.SortStableFunc(candidates, func(a, b *candidate) int {
+		return cmp.Compare(b.value/float64(len(b.cast.Sets)), a.value/float64(len(a.cast.Sets)))
+	})
 	best := s.greedy(candidates)
 	offer := func(casts []*candidate) {
 		if casts = s.greedy(casts); s.gain(casts...) > s.gain(best...) {

@@ -3,7 +3,6 @@
 package selection
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -12,40 +11,22 @@ import (
 	"github.com/castplan/castplan/planner/lp"
 )
 
-// Request is one selection.
-type Request struct {
-	Solver lp.Solver
-	Budget *budget.Budget
-	// Proposals are all of one day. They may overlap each other and the standing
-	// draft, which takes its slabs from them.
-	Proposals []Proposal
-	// Share is the part of the chosen charges that is added, richest casts first
-	// and at least one. The other casts are left to compete with later designs.
-	Share float64
-}
-
 // Select gives the standing draft with the best casts added, or nil if no cast
-// both fits and pays.
-func (s *Standing) Select(r Request) (*draft.Draft, error) {
-	candidates := s.candidates(r.Proposals, r.Budget)
+// both fits and pays. The proposals are all of one day. They may overlap each
+// other, and lose any slabs that the standing draft has no room or need for.
+func (s *Standing) Select(proposals []Proposal, solver lp.Solver, b *budget.Budget) (*draft.Draft, error) {
+	candidates := s.candidates(proposals, b)
 	if len(candidates) == 0 {
 		return nil, nil
 	}
-	chosen, err := s.pack(candidates, r.Solver, r.Budget)
+	chosen, err := s.pack(candidates, solver, b)
 	if err != nil {
 		return nil, fmt.Errorf("selecting casts: %w", err)
 	}
-	charges := 0
-	for _, c := range chosen {
-		charges += len(c.cast.Sets)
+	if len(chosen) == 0 {
+		return nil, nil
 	}
-	slices.SortStableFunc(chosen, s.richer)
-	taken, wanted := 0, r.Share*float64(charges)
-	for taken < len(chosen) && (taken == 0 || wanted > 0) {
-		wanted -= float64(len(chosen[taken].cast.Sets))
-		taken++
-	}
-	return s.with(s.greedy(chosen[:taken])), nil
+	return s.with(chosen), nil
 }
 
 // candidates appraises the proposals, and keeps those that fit and pay alone.
@@ -85,11 +66,6 @@ func (s *Standing) gain(casts ...*candidate) float64 {
 	return gain
 }
 
-// richer orders casts by their value for each charge.
-func (s *Standing) richer(a, b *candidate) int {
-	return cmp.Compare(b.value/float64(len(b.cast.Sets)), a.value/float64(len(a.cast.Sets)))
-}
-
 // greedy takes each cast that still fits. Every selection passes through it, so
 // no rule rests on a solver's tolerances.
 func (s *Standing) greedy(candidates []*candidate) []*candidate {
@@ -121,11 +97,8 @@ func (s *Standing) greedy(candidates []*candidate) []*candidate {
 	return chosen
 }
 
-// with gives a new draft that has the casts as well, or nil if there are none.
+// with gives a new draft that has the casts as well.
 func (s *Standing) with(casts []*candidate) *draft.Draft {
-	if len(casts) == 0 {
-		return nil
-	}
 	templates := slices.Clone(s.draft.Casts)
 	for _, c := range casts {
 		templates = append(templates, *c.cast)

@@ -25,9 +25,9 @@ func propose(t *testing.T, w *works.Works, set, charges, order int) Proposal {
 	return p
 }
 
-func choose(t *testing.T, w *works.Works, d *draft.Draft, share float64, proposals ...Proposal) *draft.Draft {
+func choose(t *testing.T, w *works.Works, d *draft.Draft, proposals ...Proposal) *draft.Draft {
 	t.Helper()
-	next, err := NewStanding(w, d).Select(Request{papertest.Must(coin.Open())(t), papertest.Budget(t), proposals, share})
+	next, err := NewStanding(w, d).Select(proposals, papertest.Must(coin.Open())(t), papertest.Budget(t))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -84,7 +84,7 @@ func TestSelectionEqualsBruteForce(t *testing.T) {
 			set := []int{papertest.SetAB, papertest.SetD}[i%2]
 			proposals = append(proposals, propose(t, w, set, 2+random.IntN(3), 100*(i%2)+random.IntN(64)))
 		}
-		if got, want := choose(t, w, &draft.Draft{}, 1, proposals...).Value(w), bruteForce(w, proposals); math.Abs(got-want) > 1e-6 {
+		if got, want := choose(t, w, &draft.Draft{}, proposals...).Value(w), bruteForce(w, proposals); math.Abs(got-want) > 1e-6 {
 			t.Fatalf("got a value of %v, want %v", got, want)
 		}
 	}
@@ -97,23 +97,11 @@ func TestProposalsYieldToTheStandingDraft(t *testing.T) {
 	papertest.AddOrders(c, 30, "A", 15_000, 0)
 	w := works.New(c)
 	first, second := propose(t, w, papertest.SetAB, 2, 0), propose(t, w, papertest.SetAB, 2, 12)
-	d := choose(t, w, choose(t, w, &draft.Draft{}, 1, first), 1, first, second)
+	d := choose(t, w, choose(t, w, &draft.Draft{}, first), first, second)
 	if len(d.Casts) != 2 || len(d.Slabs) != 30 {
 		t.Fatalf("got %d casts with %d slabs, want 2 with 30", len(d.Casts), len(d.Slabs))
 	}
-	if more := choose(t, w, d, 1, first, second); more != nil {
+	if more := choose(t, w, d, first, second); more != nil {
 		t.Fatalf("a cast with no orders left was chosen: %v", more.Casts)
-	}
-}
-
-// A share of the choice is its richest casts.
-func TestShareTakesTheRichestCasts(t *testing.T) {
-	c := papertest.Case()
-	papertest.AddOrders(c, 18, "A", 15_000, 30)
-	papertest.AddOrders(c, 18, "E", 15_000, 0)
-	w := works.New(c)
-	d := choose(t, w, &draft.Draft{}, 0.5, propose(t, w, papertest.SetAB, 2, 0), propose(t, w, papertest.SetE, 2, 18))
-	if len(d.Casts) != 1 || d.Casts[0].Sets[0] != papertest.SetE {
-		t.Fatalf("got %v, want the rush cast alone", d.Casts)
 	}
 }
