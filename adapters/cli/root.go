@@ -64,6 +64,10 @@ The exit code is 0 for success, 1 for a failure and 2 for bad usage or input.`,
 		newPlanCommand(),
 		newVerifyCommand(),
 		newGenerateCommand(),
+		newServeCommand(),
+		newImportCommand(),
+		newExportCommand(),
+		newDemoCommand(),
 		newVersionCommand(),
 	)
 	return root
