@@ -4,11 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/planner/internal/assemble"
 	"github.com/castplan/castplan/planner/internal/best"
+	"github.com/castplan/castplan/planner/internal/bound"
 	"github.com/castplan/castplan/planner/internal/budget"
+	"github.com/castplan/castplan/planner/internal/draft"
 	"github.com/castplan/castplan/planner/internal/paper"
 )
 
@@ -45,6 +48,9 @@ func Replan(ctx context.Context, c *domain.Case, previous Previous, o Options) (
 
 // afresh solves the case by the chosen method.
 func (s *solve) afresh(b *budget.Budget) (*Result, error) {
+	if _, err := s.offer(&draft.Draft{}); err != nil {
+		return nil, err
+	}
 	switch s.Method {
 	case Best, "":
 		return s.byBest(b)
@@ -54,33 +60,63 @@ func (s *solve) afresh(b *budget.Budget) (*Result, error) {
 	return nil, fmt.Errorf("there is no method %q", s.Method)
 }
 
+// The bound takes this share of the budget, but no more than this work for each order.
+const (
+	boundShare = 0.1
+	boundWork  = 1000
+)
+
 func (s *solve) byBest(b *budget.Budget) (*Result, error) {
-	d, stats, err := best.Plan(best.Request{
-		Works: s.works, Solver: s.Solver, Pool: s.pool, Seed: s.Seed, Report: s.report,
-	}, b.Part(s.searchShare()))
-	if err != nil {
+	method := &best.Method{
+		Works: s.works, Solver: s.Solver, Pool: s.pool, Rand: rand.New(rand.NewPCG(s.Seed, 0)), Step: s.step, Offer: s.offer,
+	}
+	if _, err := method.Sketch(b.Part(0.1)); err != nil {
 		return nil, err
 	}
-	stats.CastsResolved = len(d.Casts)
-	return s.assemble(d, assemble.Options{}, stats)
+	if err := s.prove(b); err != nil {
+		return nil, err
+	}
+	if !s.proven() {
+		if err := method.Plan(b.Part(searchShare)); err != nil {
+			return nil, err
+		}
+	}
+	return s.bestResult(method.Stats), nil
 }
 
 func (s *solve) byPaper(b *budget.Budget) (*Result, error) {
 	if s.Solver == nil {
 		return nil, errors.New("the paper's method needs a solver")
 	}
-	drafts, err := paper.Plan(s.works, s.Solver, s.pool, b.Part(s.searchShare()), s.report)
+	if err := s.prove(b); err != nil {
+		return nil, err
+	}
+	drafts, err := paper.Plan(s.works, s.Solver, s.pool, b.Part(searchShare), func(step string, d *draft.Draft) {
+		s.report(step, d.Value(s.works))
+	})
 	if err != nil {
 		return nil, err
 	}
-	result, err := s.assemble(drafts.After, assemble.Options{}, drafts.Stats)
+	s.step("designing cast slabs")
+	before, err := s.assemble(drafts.Before, assemble.Options{})
+	if err == nil {
+		_, err = s.offer(drafts.After)
+	}
 	if err != nil {
 		return nil, err
 	}
-	before, err := s.assemble(drafts.Before, assemble.Options{}, drafts.Stats)
-	if err != nil {
-		return nil, err
-	}
+	result := s.bestResult(drafts.Stats)
 	result.BeforeFilling = before.Plan.Metrics
 	return result, nil
+}
+
+// prove finds the upper bound, if there is a solver.
+func (s *solve) prove(b *budget.Budget) error {
+	if s.Solver == nil {
+		return nil
+	}
+	s.step("proving a bound")
+	value, err := bound.Prove(s.works, s.Solver, b.Part(boundShare).AtMost(boundWork*int64(len(s.works.Orders)+1000)))
+	s.bound = &value
+	return err
 }

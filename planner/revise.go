@@ -52,7 +52,7 @@ func Revise(ctx context.Context, c *domain.Case, previous Previous, o Options) (
 func (s *solve) repair(b *budget.Budget, last *domain.Plan, change revise.Change, calm float64) (*Result, int, error) {
 	repaired, err := revise.Repair(revise.Request{
 		Works: s.works, Solver: s.Solver, Pool: s.pool, Last: last, Change: change, Calm: calm, Seed: s.Seed,
-	}, b.Part(s.searchShare()))
+	}, b.Part(searchShare))
 	if err != nil {
 		return nil, 0, err
 	}
@@ -62,6 +62,9 @@ func (s *solve) repair(b *budget.Budget, last *domain.Plan, change revise.Change
 			kept++
 		}
 	}
-	result, err := s.assemble(repaired.Draft, assemble.Options{Calm: calm, Intact: repaired.Intact}, repaired.Stats)
+	result, err := s.assemble(repaired.Draft, assemble.Options{Calm: calm, Intact: repaired.Intact})
+	if err == nil {
+		result.Stats = repaired.Stats
+	}
 	return result, kept, err
 }

@@ -21,6 +21,9 @@ type solve struct {
 	pool   *pattern.Pool
 	serial int
 	budget *budget.Budget
+	// best is the best plan that a fresh solve has found, and bound what none can pass.
+	best  *Result
+	bound *float64
 }
 
 func newSolve(c *domain.Case, previous Previous, o Options) (*solve, error) {
@@ -50,28 +53,25 @@ func (s *solve) allow(ctx context.Context, effort int) {
 }
 
 // searchShare leaves a little of the budget for cast-slab design and the check.
-func (s *solve) searchShare() float64 { return 0.985 }
+const searchShare = 0.985
 
-// report tells the caller of a step, with the best legal draft so far.
-func (s *solve) report(step string, best *draft.Draft) {
+// step tells the caller of a step that is starting.
+func (s *solve) step(name string) { s.report(name, s.best.Plan.Metrics.Value) }
+
+func (s *solve) report(step string, value float64) {
 	if s.Report != nil {
-		s.Report(Progress{Step: step, Done: s.budget.Done(), Value: best.Value(s.works)})
+		s.Report(Progress{Step: step, Done: s.budget.Done(), Value: value})
 	}
 }
 
 // assemble designs a draft's cast slabs and checks the plan.
-func (s *solve) assemble(d *draft.Draft, o assemble.Options, stats domain.SolveStats) (*Result, error) {
-	s.report("designing cast slabs", d)
-	o.Seed, o.Serial = s.Seed, s.serial
+func (s *solve) assemble(d *draft.Draft, o assemble.Options) (*Result, error) {
+	o.Seed, o.Serial, o.Stop = s.Seed, s.serial, s.budget.Interrupted
 	plan, serial, err := assemble.Plan(s.works, d, o)
 	if err != nil {
 		return nil, err
 	}
-	result, err := s.checked(plan, serial)
-	if err == nil {
-		result.Stats = stats
-	}
-	return result, err
+	return s.checked(plan, serial)
 }
 
 // checked gives a plan its metrics, if it keeps every rule.

@@ -29,10 +29,14 @@ type Appraisal struct {
 	Gain [][][]float64
 	// Prices are those of the works' limits when every grade can be cast.
 	Prices []float64
+	// Packed is the book as it is then packed, on lots that belong to no cast.
+	Packed *draft.Draft
 	// Stock is the slabs that stock then gives, which no tranche counts again.
 	Stock []draft.Slab
 
 	packings [][]draft.Slab // by section
+	// rescue is, by grade, how much more its stock earns when it is not cast at all.
+	rescue []float64
 }
 
 // Tranche is slab tonnes of one grade that earn about the same.
@@ -57,7 +61,8 @@ func Book(w *works.Works, b *budget.Budget, perCaster int, seed uint64) *Apprais
 	}
 	free := improve.New(w, &draft.Draft{Lots: endlessLots(w, spread(pourable), allDays(w), castingRoom(w))}, seed)
 	free.Anneal(b.Part(0.25), 0.01)
-	a, packed := &Appraisal{}, free.Draft()
+	packed := free.Draft()
+	a := &Appraisal{Packed: packed}
 	a.Prices, _ = free.Prices()
 	a.Stock = slices.DeleteFunc(slices.Clone(packed.Slabs), func(s draft.Slab) bool { return s.Item == draft.None })
 	a.chooseSections(w, pourable, packed, perCaster)
@@ -70,7 +75,11 @@ func Book(w *works.Works, b *budget.Budget, perCaster int, seed uint64) *Apprais
 		}
 	}
 	a.packings = make([][]draft.Slab, len(a.Sections))
-	b.Each(len(distinct), func(i int, share *budget.Budget) {
+	b.Each(len(distinct)+1, func(i int, share *budget.Budget) {
+		if i == len(distinct) {
+			a.valueRescue(w, share, packed, seed)
+			return
+		}
 		a.packings[distinct[i]] = a.pack(w, share, a.Sections[distinct[i]], packed, seed+uint64(i)+1)
 	})
 	for i := range a.Sections {
@@ -93,6 +102,27 @@ func (a *Appraisal) pack(w *works.Works, b *budget.Budget, section *works.Sectio
 	return slices.DeleteFunc(search.Draft().Slabs, func(s draft.Slab) bool { return s.Item != draft.None })
 }
 
+// valueRescue packs the stock with no casts beside it. It then goes to the rush orders,
+// so casting a grade adds less than those are worth.
+func (a *Appraisal) valueRescue(w *works.Works, b *budget.Budget, packed *draft.Draft, seed uint64) {
+	search := improve.New(w, &draft.Draft{Slabs: a.Stock}, seed)
+	search.Crews = 1
+	search.SetPrices(a.Prices, nil)
+	search.Pack(b)
+	a.rescue = make([]float64, len(w.Grades))
+	for k, d := range []*draft.Draft{search.Draft(), packed} {
+		made := draft.NewLedger(w, d.Lots, d.Slabs).Made
+		for i := range d.Slabs {
+			if slab := &d.Slabs[i]; slab.Item != draft.None {
+				value := slab.Value(w) + bonusShare(w, slab, made, slab.Day)
+				slab.Loads(w, func(limit int, load float64) { value -= a.Prices[limit] * load })
+				a.rescue[w.Stock[slab.Item].Grade] += float64(1-2*k) * value
+			}
+		}
+	}
+}
+
+var Rescue = 1.0
 var Reach = 0.5
 
 func meanPrices(w *works.Works, prices []float64) []float64 {

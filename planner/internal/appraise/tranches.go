@@ -63,6 +63,31 @@ func (a *Appraisal) cutTranches(w *works.Works) {
 			a.First[g] = len(a.Tranches)
 		}
 	}
+	for g := range w.Grades {
+		a.discount(g, millPrice(w, prices, 0)+scale.PerTonne)
+	}
+}
+
+// discount takes a grade's rescue off the part of its gains that lies above a level.
+// Any cast of the grade makes those tonnes, so it then pays the rescue once.
+func (a *Appraisal) discount(grade int, level float64) {
+	each := func(visit func(gain *float64, tonnes float64)) {
+		for s := range a.Gain {
+			for day := range a.Gain[s] {
+				for i := a.First[grade]; i < a.First[grade+1]; i++ {
+					if gain := &a.Gain[s][day][i]; *gain > level {
+						visit(gain, a.Tranches[i].Tonnes)
+					}
+				}
+			}
+		}
+	}
+	above := 1e-9
+	each(func(gain *float64, tonnes float64) {
+		above += (*gain - level) * tonnes / float64(len(a.Gain)*len(a.Gain[0]))
+	})
+	share := min(Rescue*max(a.rescue[grade], 0)/above, 1)
+	each(func(gain *float64, _ float64) { *gain -= share * (*gain - level) })
 }
 
 func (a *Appraisal) parcels(w *works.Works, slabs []draft.Slab, prices []float64) []parcel {

@@ -1,98 +1,83 @@
-// Package best is the default method. It appraises the order book, chooses the
-// casts with all of it in view, and fills them together with the stock.
+// Package best is the default method. It appraises the order book, chooses the casts
+// with all of it in view, fills them together with the stock, and then tries other
+// sections on the real slabs.
 package best
 
 import (
-	"slices"
+	"math/rand/v2"
 
 	"github.com/castplan/castplan/domain"
-	"github.com/castplan/castplan/planner/internal/appraise"
 	"github.com/castplan/castplan/planner/internal/budget"
 	"github.com/castplan/castplan/planner/internal/draft"
-	"github.com/castplan/castplan/planner/internal/improve"
-	"github.com/castplan/castplan/planner/internal/inventory"
 	"github.com/castplan/castplan/planner/internal/pattern"
-	"github.com/castplan/castplan/planner/internal/templates"
 	"github.com/castplan/castplan/planner/internal/works"
 	"github.com/castplan/castplan/planner/lp"
 )
 
-// Request is one solve.
-type Request struct {
+// Method is the default method at work on one case.
+type Method struct {
 	Works *works.Works
 	// Solver may be nil.
 	Solver lp.Solver
-	// Pool receives the patterns that the solve finds good.
+	// Pool gives the first columns, and receives the patterns found good.
 	Pool *pattern.Pool
-	Seed uint64
-	// Enough is a value that no draft can pass, at which the solve may stop.
-	Enough float64
-	// Report hears of each step as it starts, with the best legal draft so far.
-	Report func(step string, best *draft.Draft)
+	Rand *rand.Rand
+	// Step hears of each step as it starts.
+	Step func(name string)
+	// Offer hears of each legal draft, and reports whether none could be better.
+	Offer func(*draft.Draft) (enough bool, err error)
+
+	Stats domain.SolveStats
+	// stock is the best draft with no casts so far.
+	stock *draft.Draft
 }
 
-// solve is a request under way.
-type solve struct {
-	Request
-	best  *draft.Draft
-	value float64
-	stats domain.SolveStats
+// The work, for each plate of the book, of a first rough plan, and of a pass after
+// which a fresh start gains more than going on would.
+const (
+	sketchWork = 60
+	passWork   = 6000
+)
+
+// Sketch makes a rough plan quickly, so that an interrupted solve has one to give.
+func (m *Method) Sketch(b *budget.Budget) (enough bool, err error) {
+	return m.pass(b.AtMost(sketchWork * m.size()))
 }
 
-// Plan gives the best legal draft that the budget finds.
-func Plan(r Request, b *budget.Budget) (*draft.Draft, domain.SolveStats, error) {
-	s := &solve{Request: r, best: &draft.Draft{}}
-	s.value = s.best.Value(r.Works)
-	if !s.pour(b.Part(0.05), 1) {
-		err := s.fromStock(b)
-		return s.best, s.stats, err
-	}
-	s.pour(b, 3)
-	return s.best, s.stats, nil
-}
-
-// offer keeps a legal draft if it is the best yet.
-func (s *solve) offer(d *draft.Draft) {
-	for i := range d.Slabs {
-		s.Pool.Add(d.Slabs[i].Pattern)
-	}
-	if value := d.Value(s.Works); value > s.value {
-		s.best, s.value = d, value
-	}
-}
-
-func (s *solve) pour(b *budget.Budget, perCaster int) bool {
-	w := s.Works
-	s.Report("appraising the order book", s.best)
-	book := appraise.Book(w, b.Part(0.2), perCaster, s.Seed)
-	if book == nil {
-		return false
-	}
-	s.Report("choosing casts", s.best)
-	choices := templates.Search(w, book, nil, b.Part(0.5), 4, s.Seed)
-	s.Report("filling casts", s.best)
-	search := improve.New(w, &draft.Draft{Slabs: book.Stock}, s.Seed)
-	search.SetPrices(book.Prices, nil)
-	search.Recast(choices[0].Casts)
-	search.Anneal(b.Part(0.75), 0.03)
-	search.Harden(b)
-	s.offer(search.Draft())
-	return len(choices[0].Casts) > 0 || perCaster == 1
-}
-
-func (s *solve) fromStock(b *budget.Budget) error {
-	s.Report("allocating stock", s.best)
-	if s.Solver != nil {
-		result, err := inventory.Allocate(inventory.Request{Works: s.Works, Solver: s.Solver, Budget: b.Part(0.8), Pool: s.Pool})
-		if err != nil {
+// Plan makes passes until the budget is gone or a draft is good enough.
+func (m *Method) Plan(b *budget.Budget) error {
+	for !b.Over() {
+		share := 1 / float64(max(b.Left()/(passWork*m.size()), 1))
+		if enough, err := m.pass(b.Part(share)); enough || err != nil {
 			return err
 		}
-		s.stats = result.Stats
-		s.offer(&draft.Draft{Slabs: result.Slabs})
 	}
-	search := improve.New(s.Works, &draft.Draft{Slabs: slices.Clone(s.best.Slabs)}, s.Seed)
-	search.Anneal(b.Part(0.75), 0.03)
-	search.Harden(b)
-	s.offer(search.Draft())
 	return nil
+}
+
+// size is the book's plates, with a very large order counting for less.
+func (m *Method) size() int64 {
+	plates := 30
+	for i := range m.Works.Orders {
+		plates += min(m.Works.Orders[i].Max, 300)
+	}
+	return int64(plates)
+}
+
+func (m *Method) pass(b *budget.Budget) (enough bool, err error) {
+	b.Charge(1000)
+	d := m.pour(b)
+	if d == nil {
+		if d, err = m.fromStock(b); err != nil {
+			return false, err
+		}
+	}
+	m.keepPatterns(d)
+	return m.Offer(d)
+}
+
+func (m *Method) keepPatterns(d *draft.Draft) {
+	for i := range d.Slabs {
+		m.Pool.Add(d.Slabs[i].Pattern)
+	}
 }

@@ -26,7 +26,11 @@ type Budget struct {
 // New gives a budget of work. spent, which may be nil, tells how much of the
 // caller's time is gone, from 0 to 1.
 func New(ctx context.Context, work int64, spent func() float64) *Budget {
-	return &Budget{ctx: ctx, work: work, spent: spent, to: 1}
+	b := &Budget{ctx: ctx, work: work, spent: spent, to: 1}
+	if spent != nil {
+		b.from = spent()
+	}
+	return b
 }
 
 // Context ends when the solve is interrupted.
@@ -63,6 +67,21 @@ func (b *Budget) Charge(work int) {
 
 // Used gives the work charged so far.
 func (b *Budget) Used() int64 { return b.used.Load() }
+
+// Left estimates the work that is left. Under a limit of time it goes by the pace of
+// the solve so far, and so is of use only after some work.
+func (b *Budget) Left() int64 {
+	left := max(b.work-b.used.Load(), 0)
+	if b.spent == nil {
+		return left
+	}
+	root := b
+	for root.parent != nil {
+		root = root.parent
+	}
+	now := b.spent()
+	return int64(min(float64(left), float64(root.Used())*max(b.to-now, 0)/max(now-root.from, 1e-9)))
+}
 
 // Done gives the share of the budget that is gone, from 0 to 1.
 func (b *Budget) Done() float64 {

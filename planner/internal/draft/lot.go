@@ -30,12 +30,12 @@ func (l *Lot) Limit(w *works.Works) works.Limit {
 func LotsOf(w *works.Works, casts []Template) []Lot {
 	var lots []Lot
 	for c := range casts {
-		for r, run := range casts[c].Runs() {
-			first := len(lots)
+		first := len(lots)
+		for _, run := range casts[c].Runs() {
 			lots = AppendLots(lots, w, &casts[c], run)
-			for i := first; i < len(lots); i++ {
-				lots[i].Cast, lots[i].Run = c, r
-			}
+		}
+		for i := first; i < len(lots); i++ {
+			lots[i].Cast = c
 		}
 	}
 	return lots
@@ -48,16 +48,22 @@ const (
 	edgeSlack     = 1.2
 )
 
-// AppendLots adds the lots of one run, leaving their Cast and Run unset.
+// AppendLots adds the lots of one run, leaving their Cast unset.
 func AppendLots(lots []Lot, w *works.Works, t *Template, run Run) []Lot {
 	caster := &w.Case.Plant.Casters[t.Caster]
 	weight, charges := caster.ChargeWeight, float64(run.Charges)
 	whole := Lot{
-		Strand: None, Day: t.Day, Section: w.Section(t.Caster, t.Thickness, t.Widths[0]), Grades: w.Sets[run.Set].Grades,
+		Run: run.Index, Strand: None, Day: t.Day, Section: w.Section(t.Caster, t.Thickness, t.Widths[0]), Grades: w.Sets[run.Set].Grades,
 		Min: charges * weight.Min, Max: charges * max(weight.Max*(1-headroomShare), weight.Min),
 	}
 	if t.Widths[0] == t.Widths[1] {
 		return appendParts(lots, w, whole, caster.Strands)
+	}
+	if run.Index < len(t.Aims) {
+		// The strands' differences add up along the cast, so a run takes half of the gap.
+		play := min(float64(caster.MaxStrandGap)*whole.Section.TonnesPerLength, whole.Max-whole.Min)
+		whole.Min = min(max(t.Aims[run.Index]-play/2, whole.Min), whole.Max-play)
+		whole.Max = whole.Min + play
 	}
 	// The strands run at one speed, so each has the share of its width.
 	for strand, width := range t.Widths {

@@ -14,19 +14,22 @@ type Template struct {
 	Widths [2]int
 	// Sets has the grade set of each charge.
 	Sets []int
+	// Aims, for strands of unequal width, are the tonnes that each run is to weigh.
+	// Neither strand can then make up for the other, so both keep close to their shares.
+	Aims []float64
 	// Was is the cast in the previous plan, if it stood there.
 	Was *domain.Cast
 }
 
 // Run is consecutive charges of one grade set.
-type Run struct{ Set, First, Charges int }
+type Run struct{ Index, Set, First, Charges int }
 
 // Runs lists the template's runs in casting order.
 func (t *Template) Runs() []Run {
 	var runs []Run
 	for i, set := range t.Sets {
 		if i == 0 || set != t.Sets[i-1] {
-			runs = append(runs, Run{Set: set, First: i})
+			runs = append(runs, Run{Index: len(runs), Set: set, First: i})
 		}
 		runs[len(runs)-1].Charges++
 	}

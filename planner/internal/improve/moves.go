@@ -15,7 +15,10 @@ func (c *crew) move(anchor int) {
 	component := c.w.Orders[anchor].Component
 	allowed := c.allowance()
 	c.patch.reset(component)
-	item := c.drawItem(component)
+	item := draft.None
+	if o := &c.w.Orders[anchor]; len(c.lotsOf[o.Grade]) == 0 || c.rng.IntN(StockEvery) == 0 || o.Rush && c.made[anchor] < o.Min {
+		item = c.drawItem(component)
+	}
 	if item != draft.None && !c.spare(item) {
 		c.contest(anchor, item, allowed)
 		return
@@ -24,25 +27,21 @@ func (c *crew) move(anchor int) {
 		c.patch.items = append(c.patch.items, item)
 	}
 	c.ruin(anchor)
-	if c.recreate(allowed) {
-		c.settle(allowed)
-	} else {
-		c.undo()
-	}
-	if slabs := c.slabs[component]; len(slabs) > 0 && c.phase.regime != priced {
+	c.conclude(c.recreate(allowed) == changed, allowed)
+	if slabs := c.slabs[component]; len(slabs) > 0 && c.phase.regime != priced && c.rng.IntN(RerouteEvery) == 0 {
 		c.reroute(component, c.rng.IntN(len(slabs)))
 	}
 }
 
-// drawItem sometimes picks a stock item for the move, and always where there is
-// no other steel. It prefers one that is spare.
+// drawItem picks a stock item for a component, if the crew has any. It prefers one
+// that is spare.
 func (c *crew) drawItem(component int) int {
 	items := c.stockFor[component]
-	if len(items) == 0 || len(c.lotsOf[c.w.Components[component].Grade]) > 0 && c.rng.IntN(StockEvery) > 0 {
+	if len(items) == 0 {
 		return draft.None
 	}
 	found := draft.None
-	for range 1 + c.rng.IntN(min(len(items), 16)) {
+	for range 1 + c.rng.IntN(min(1+len(items)/4, 16)) {
 		if item := items[c.rng.IntN(len(items))]; c.ownsItem(item) {
 			if found = item; c.spare(item) {
 				break
@@ -57,8 +56,9 @@ func (c *crew) spare(item int) bool {
 	return cut == 0 || stock.Kind == domain.StockCastSlab && cut < stock.Length && c.rng.IntN(4) > 0
 }
 
-// contest lets an order bid for a stock item that is in use. The plates on it are
-// packed again without it, and the two changes stand or fall together.
+// contest lets an order bid for a stock item that is in use. The plates that lose it
+// are packed again, on an item that the bid has freed if there is one, and the two
+// changes stand or fall together.
 func (c *crew) contest(anchor, item int, allowed float64) {
 	component, holder := c.patch.component, c.yard[item].component
 	if !c.ownsComponent(holder) {
@@ -70,33 +70,55 @@ func (c *crew) contest(anchor, item int, allowed float64) {
 	}
 	if holder == component {
 		c.free(at, maxStates)
+		c.ruin(anchor)
+		c.conclude(c.recreate(allowed) == changed, allowed)
+		return
+	}
+	displaced := c.slabs[holder][at].Pattern.Counts[0].Order
+	c.remove(holder, at)
+	c.patch.items = append(c.patch.items, item)
+	before := c.yard[item].cut
+	c.ruin(anchor)
+	if c.recreate(0) != changed || c.yard[item].cut == before {
+		c.undo()
+		return
+	}
+	freed := slices.IndexFunc(c.patch.items, func(i int) bool { return c.spare(i) && slices.Contains(c.stockFor[holder], i) })
+	if freed >= 0 {
+		item = c.patch.items[freed]
 	} else {
-		displaced := c.slabs[holder][at].Pattern.Counts[0].Order
-		c.remove(holder, at)
-		c.patch.reset(holder)
-		c.ruin(displaced)
-		if !c.recreate(0) && len(c.journal) > 1 {
-			c.undo()
-			return
-		}
-		c.patch.reset(component)
+		item = c.drawItem(holder)
+	}
+	c.patch.reset(holder)
+	if item != draft.None && c.spare(item) {
 		c.patch.items = append(c.patch.items, item)
 	}
-	c.ruin(anchor)
-	if c.recreate(allowed + c.gain) {
+	c.ruin(displaced)
+	c.conclude(c.recreate(0) != failed, allowed)
+}
+
+func (c *crew) conclude(whole bool, allowed float64) {
+	if whole {
 		c.settle(allowed)
 	} else {
 		c.undo()
 	}
 }
 
-// recreate packs the patch again, as part of the open move. It gives up if the
-// prices alone show that nothing would change or too much be lost, or if a mother
-// plate finds no room; the caller must then undo the move.
-func (c *crew) recreate(allowed float64) bool {
+// outcome is how packing a patch again has ended.
+type outcome int
+
+const (
+	unchanged outcome = iota // the prices show that nothing would change, or too much be lost
+	changed
+	failed // a mother plate found no room, and the open move must be undone
+)
+
+// recreate packs the patch again, as part of the open move.
+func (c *crew) recreate(allowed float64) outcome {
 	p := &c.patch
 	if len(p.orders) == 0 {
-		return false
+		return unchanged
 	}
 	c.makeOffer()
 	c.tabulate()
@@ -110,7 +132,7 @@ func (c *crew) recreate(allowed float64) bool {
 		gain -= c.valueNow(slab)
 	}
 	if gain -= c.table.outcome[state]; math.Abs(gain) < 1e-9 || gain < -allowed {
-		return false
+		return unchanged
 	}
 	slices.Sort(p.freed)
 	for _, at := range slices.Backward(p.freed) {
@@ -128,10 +150,10 @@ func (c *crew) recreate(allowed float64) bool {
 			s = &c.offer.items[slices.Index(p.items, o.way.item)]
 		}
 		if !c.place(c.patternOf(o), s, o.way.day) {
-			return false
+			return failed
 		}
 	}
-	return true
+	return changed
 }
 
 // anyDay lets place choose the day.
@@ -190,9 +212,5 @@ func (c *crew) reroute(component, at int) {
 	c.patch.freed = append(c.patch.freed, at)
 	c.makeOffer()
 	c.remove(component, at)
-	if c.place(slab.Pattern, &c.offer.lots, anyDay) {
-		c.settle(c.allowance())
-	} else {
-		c.undo()
-	}
+	c.conclude(c.place(slab.Pattern, &c.offer.lots, anyDay), c.allowance())
 }

@@ -27,6 +27,10 @@ type way struct {
 	// slab may weigh.
 	rest int
 	room float64
+	// lightest is the least that a slab can weigh. Ways of one kin, which is a bit,
+	// give the same slab for a box wherever more than one of them can roll it.
+	lightest float64
+	kin      uint64
 }
 
 // supply is the ways of all the lots on offer, or of one stock item, cheapest first.
@@ -174,6 +178,12 @@ func (c *crew) addWay(s *supply, y way) {
 		section, longest := c.sectionOf(&y), y.pass.Slab.Max
 		if y.item != draft.None {
 			longest = min(longest, y.rest)
+		}
+		y.lightest, y.kin = section.TonnesPerLength*float64(y.pass.Slab.Min), 1<<len(s.ways)
+		for i := range s.ways {
+			if other := &s.ways[i]; other.day == y.day && other.pass.Alike(y.pass) {
+				y.kin = other.kin
+			}
 		}
 		s.width = max(s.width, y.pass.Width.Max-2*c.w.Shear.Trim)
 		s.length = max(s.length, y.pass.Length.Max-2*c.w.Shear.Crop)

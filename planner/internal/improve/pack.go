@@ -166,11 +166,12 @@ func (c *crew) bestOption(state int, s *supply, floor float64, mosaics bool) (op
 		area := set.tonnes / c.w.Components[c.patch.component].TonnesPerArea
 		least *= 1 + float64(2*shear.Trim)/float64(s.width) + float64(2*shear.Crop*max(2*set.narrowest, set.row.Width))/area
 	}
-	if slices.ContainsFunc(s.ways, func(y way) bool {
-		return c.table.worth[y.slot][state]+y.bonus*set.tonnes-y.rates.Tonne*least-c.w.Weights.Mosaic > best.value
-	}) {
-		if mosaic, box, ok := c.bestMosaic(state, s); ok {
-			c.tryLayout(&best, s, mosaic, box)
+	for i := range s.ways {
+		if y := &s.ways[i]; c.table.worth[y.slot][state]+y.bonus*set.tonnes-y.rates.Tonne*least-c.w.Weights.Mosaic > best.value {
+			if mosaic, box, ok := c.bestMosaic(state, s); ok {
+				c.tryLayout(&best, s, mosaic, box)
+			}
+			break
 		}
 	}
 	return best, best.way != nil
@@ -183,17 +184,31 @@ func (c *crew) tryLayout(best *option, s *supply, l layout, box works.Box) {
 		tonnes = w.Components[c.patch.component].TonnesPerArea * float64((box.Width+2*w.Shear.Trim)*(box.Length+2*w.Shear.Crop))
 	}
 	c.work += 20 + 8*len(s.ways)
+	served := uint64(0)
 	for i := range s.ways {
 		y := &s.ways[i]
+		if y.kin&served != 0 { // by a cheaper way
+			continue
+		}
 		worth := t.worth[y.slot][best.state] + y.bonus*set.tonnes - y.each
 		if l.cut != pattern.Simple {
 			worth -= w.Weights.Mosaic
 		}
-		if worth-y.rates.Tonne*tonnes <= best.value || y.pass != nil && set.mills>>y.pass.Mill&1 == 0 {
+		least := y.rates.Tonne * tonnes
+		if y.lightest > tonnes && y.rates.Tonne > y.rates.Surplus {
+			least += (y.rates.Tonne - max(y.rates.Surplus, 0)) * (y.lightest - tonnes)
+		}
+		if worth-least <= best.value {
+			served |= y.kin
 			continue
 		}
-		if fit, ok := c.fit(y, box); ok && fit.Tonnes <= y.room && worth-y.rates.Cost(&fit) > best.value {
-			best.value, best.layout, best.way = worth-y.rates.Cost(&fit), l, y
+		if y.pass != nil && (set.mills>>y.pass.Mill&1 == 0 || box.Width+2*w.Shear.Trim > y.pass.Width.Max) {
+			continue
+		}
+		if fit, ok := c.fit(y, box); ok && fit.Tonnes <= y.room {
+			if served |= y.kin; worth-y.rates.Cost(&fit) > best.value {
+				best.value, best.layout, best.way = worth-y.rates.Cost(&fit), l, y
+			}
 		}
 	}
 }

@@ -145,7 +145,7 @@ func (c *crew) freeSlabsOf(order, most, size int) bool {
 // best, so it mostly draws the order's neighbours in width.
 func (c *crew) ruin(anchor int) {
 	p, w := &c.patch, c.w
-	size := 24 << c.rng.IntN(5)
+	size := Size << c.rng.IntN(Sizes)
 	o := &w.Orders[anchor]
 	slabs := 1
 	if c.rng.IntN(6) == 0 {

@@ -7,6 +7,11 @@ import (
 )
 
 var (
+	RushTimes    = 8
+	RerouteEvery = 2
+	Size         = 24
+	Sizes        = 5
+
 	Noise       = 3.0
 	StockEvery  = 4
 	MosaicEvery = 3

@@ -16,7 +16,7 @@ type rota struct {
 }
 
 // anchors lists the orders that moves start from, by component. An order with many
-// plates stands several times.
+// plates stands several times, and so does a rush order that only stock can serve.
 func (s *Search) anchors() []int {
 	var anchors []int
 	for c := range s.w.Components {
@@ -26,7 +26,11 @@ func (s *Search) anchors() []int {
 		}
 		for _, order := range component.Orders {
 			if o := &s.w.Orders[order]; (s.focus == nil || s.focus[order]) && o.Max > 0 && o.Earliest < s.w.Days {
-				for range 1 + min(o.Max/6, 8) {
+				times := 1 + min(o.Max/6, 8)
+				if o.Rush && len(s.lotsOf[o.Grade]) == 0 {
+					times *= RushTimes
+				}
+				for range times {
 					anchors = append(anchors, order)
 				}
 			}

@@ -212,3 +212,9 @@ func (w *Works) CasterWidths(caster int) []int {
 	}
 	return widths
 }
+
+// Alike reports whether two passes start from the same section and the same least
+// sizes, so that they mostly fit a box in the same way.
+func (p *Pass) Alike(q *Pass) bool {
+	return p.section == q.section && p.Slab.Min == q.Slab.Min && p.Width.Min == q.Width.Min && p.Length.Min == q.Length.Min
+}
