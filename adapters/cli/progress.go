@@ -28,7 +28,7 @@ func progressBar(w io.Writer) (report func(planner.Progress), stop func()) {
 	const ticks = 1000
 	var latest atomic.Pointer[planner.Progress]
 	latest.Store(&planner.Progress{Step: "starting"})
-	step := decor.Any(func(decor.Statistics) string { return fmt.Sprintf("%-22s", latest.Load().Step) })
+	step := decor.Any(func(decor.Statistics) string { return fmt.Sprintf("%-26s", latest.Load().Step) })
 	figures := decor.Any(func(decor.Statistics) string {
 		return fmt.Sprintf("%5.1f s  best %.1f", time.Since(processStart).Seconds(), latest.Load().Value)
 	})
