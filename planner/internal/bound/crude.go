@@ -10,24 +10,18 @@ import (
 
 // crude bounds a grade without any search. It sells each plate by weight, at the
 // least that a tonne can cost on a full mother plate of the largest size.
-func (r *relaxation) crude(g *grade, t *rates, o *offer) total {
+// With a markup above 1 it is no bound but an estimate.
+func (r *relaxation) crude(g *grade, t *rates, o *offer, markup float64) total {
 	var sum total
-	mosaic := 0.0
-	if r.mosaics() {
-		mosaic = min(r.Weights.Mosaic, 0)
-	}
+	mosaic := r.leastMosaic()
 	dearest := make([]float64, len(g.piles))
 	for i := range dearest {
 		dearest[i] = math.Inf(-1)
 	}
 	for _, c := range g.parts {
-		r.offerCasts(o, c, t)
-		perTonne, perPlate := o.leastCost(mosaic)
-		if perTonne /= c.TonnesPerArea; math.IsInf(perTonne, 1) {
-			perTonne = r.leastStockCost(g, c, t)
-		}
+		perTonne, perPlate := r.crudePrice(g, c, t, o, markup)
 		if math.IsInf(perTonne, 1) {
-			continue // there is no steel for it
+			continue
 		}
 		for _, order := range c.open {
 			d := r.demand(order, t.prices)
@@ -51,6 +45,38 @@ func (r *relaxation) crude(g *grade, t *rates, o *offer) total {
 		}
 	}
 	return sum
+}
+
+// leastMosaic is the least that a mother plate pays for being a mosaic or not.
+func (r *relaxation) leastMosaic() float64 {
+	if r.mosaics() {
+		return min(r.Weights.Mosaic, 0)
+	}
+	return 0
+}
+
+// crudePrice sells a component's plates by the tonne and by the plate. perTonne is
+// +Inf where there is no steel for them.
+func (r *relaxation) crudePrice(g *grade, c *part, t *rates, o *offer, markup float64) (perTonne, perPlate float64) {
+	r.offerCasts(o, c, t)
+	perArea, perPlate := o.leastCost(r.leastMosaic())
+	if math.IsInf(perArea, 1) {
+		return r.leastStockCost(g, c, t), 0
+	}
+	return markup * perArea / c.TonnesPerArea, perPlate
+}
+
+// crudePlates gives the crude price of a plate of each of the grade's orders.
+func (r *relaxation) crudePlates(g *grade, t *rates, markup float64) []float64 {
+	var o offer
+	plates := make([]float64, 0, len(g.orders))
+	for _, c := range g.parts {
+		perTonne, perPlate := r.crudePrice(g, c, t, &o, markup)
+		for _, order := range c.open {
+			plates = append(plates, min(perTonne*r.Orders[order].Tonnes+perPlate, r.demand(order, t.prices).breakEven()))
+		}
+	}
+	return plates
 }
 
 // leastCost gives prices for a square millimetre of order plate and for a plate
@@ -91,17 +117,17 @@ func (r *relaxation) leastStockCost(g *grade, c *part, t *rates) float64 {
 }
 
 // crudeShares gives the crude bound of each grade, and charges for it.
-func (r *relaxation) crudeShares(p prices, b *budget.Budget) []total {
+func (r *relaxation) crudeShares(p prices, markup float64, b *budget.Budget) []total {
 	var o offer
 	t, shares, steps := r.rates(p), make([]total, len(r.grades)), len(p)
 	for i, g := range r.grades {
-		shares[i] = r.crude(g, t, &o)
+		shares[i] = r.crude(g, t, &o, markup)
 		steps += len(g.orders) + len(g.parts)*len(g.piles)/6
 		for _, c := range g.parts {
 			steps += 2 + len(c.passes)
 		}
 	}
-	b.Charge(1 + steps/30)
+	b.Charge(1 + steps/20)
 	return shares
 }
 
@@ -113,72 +139,84 @@ func (r *relaxation) sum(p prices, shares []total) total {
 	return sum
 }
 
-// crudePrices lowers the crude bound by a compass search, in which each
-// direction doubles its stride on success and halves it on failure.
-func (r *relaxation) crudePrices(b *budget.Budget) (prices, []total) {
-	const sweeps = 24
-	best := make(prices, len(r.limits))
-	shares := r.crudeShares(best, b)
-	least, directions := r.sum(best, shares).safe(), r.directions()
-	for range sweeps {
-		for i := range directions {
-			d := &directions[i]
-			if b.Over() {
-				return best, shares
-			}
-			trial := slices.Clone(best)
-			for _, l := range d.limits {
-				trial[l] = min(max(trial[l]+d.stride, r.limits[l].floor), r.limits[l].ceiling)
-			}
-			if !slices.Equal(trial, best) {
-				tried := r.crudeShares(trial, b)
-				if bound := r.sum(trial, tried).safe(); bound < least {
-					best, shares, least = trial, tried, bound
-					d.stride *= 2
-					continue
-				}
-			}
+// guessPrices minimises the crude estimate by a compass search: a direction's
+// stride doubles on success, and on failure turns round and shrinks.
+func (r *relaxation) guessPrices(b *budget.Budget) prices {
+	// Real layouts waste a few per cent more than their margins. Prices that
+	// overlook this are too high for any layout to pay.
+	const sweeps, markup = 16, 1.04
+	best, directions := make(prices, len(r.limits)), r.directions()
+	if len(directions) == 0 || b.Over() {
+		return best
+	}
+	estimate := func(p prices) float64 { return r.sum(p, r.crudeShares(p, markup, b)).value }
+	least := estimate(best)
+	for step := 0; step < sweeps*len(directions) && !b.Over(); step++ {
+		d, trial := &directions[step%len(directions)], slices.Clone(best)
+		for _, move := range d.moves {
+			l := &r.limits[move.limit]
+			trial[move.limit] = min(max(trial[move.limit]+d.stride*move.amount, l.floor), l.ceiling)
+		}
+		value := least
+		if !slices.Equal(trial, best) {
+			value = estimate(trial)
+		}
+		if value < least {
+			best, least, d.stride = trial, value, 2*d.stride
+		} else {
 			d.stride *= -0.6
 		}
 	}
-	return best, shares
+	return best
 }
 
-// direction is limits whose prices move together.
+// direction is prices that move together.
 type direction struct {
-	limits []int
+	moves  []load
 	stride float64
 }
 
 // directions moves the mills as one, and so the casters: steel goes to the
-// cheapest, so raising one alone gains nothing.
+// cheapest, so raising one alone gains nothing. A price on casting can stand in
+// for one on rolling, so each is also traded against the mills'.
 func (r *relaxation) directions() []direction {
-	plant := &r.Case.Plant
-	value, tonnes := 0.0, 0.0
+	value, tonnes, charge := 0.0, 0.0, 0.0
 	for i := range r.Orders {
 		o := &r.Orders[i]
 		value += math.Abs(o.PlateValue*float64(o.Max) + r.bonuses[i])
 		tonnes += o.Tonnes * float64(o.Max)
 	}
-	if tonnes == 0 {
-		return nil
-	}
-	perTonne, perCharge := value/tonnes/16, 0.0
-	for i := range plant.Casters {
-		perCharge = max(perCharge, perTonne*plant.Casters[i].ChargeWeight.Max/4)
+	for i := range r.Case.Plant.Casters {
+		charge = max(charge, r.Case.Plant.Casters[i].ChargeWeight.Max)
 	}
 	var all []direction
-	for i := range r.limits {
-		switch {
-		case !r.limits[i].priced():
-		case i > r.millLimit(0) && i < r.lineLimit(0), i > r.casterLimit(0) && i < r.refinerLimit(0):
-			last := &all[len(all)-1]
-			last.limits = append(last.limits, i)
-		case i >= r.casterLimit(0):
-			all = append(all, direction{[]int{i}, perCharge})
-		default:
-			all = append(all, direction{[]int{i}, perTonne})
+	add := func(moves []load) {
+		if len(moves) > 0 && tonnes > 0 {
+			all = append(all, direction{moves, value / tonnes / 16})
 		}
+	}
+	moves := func(from, to int, amount float64) (moves []load) {
+		for i := from; i < to; i++ {
+			if r.limits[i].priced() {
+				moves = append(moves, load{i, amount})
+			}
+		}
+		return moves
+	}
+	casting := func(own []load) {
+		if add(own); len(own) > 0 {
+			add(append(moves(r.millLimit(0), r.lineLimit(0), -1), own...))
+		}
+	}
+	add(moves(r.millLimit(0), r.lineLimit(0), 1))
+	for i := range r.casterLimit(0) {
+		if i < r.millLimit(0) || i >= r.lineLimit(0) {
+			add(moves(i, i+1, 1))
+		}
+	}
+	casting(moves(r.casterLimit(0), r.refinerLimit(0), charge))
+	for i := r.refinerLimit(0); i < len(r.limits); i++ {
+		casting(moves(i, i+1, charge))
 	}
 	return all
 }

@@ -10,11 +10,14 @@ import (
 // knapsackCells bounds the table of one two-stage knapsack.
 const knapsackCells = 20_000_000
 
-// suitsKnapsack tells whether a stock plate holds too many layouts to search,
-// and the knapsack's table is small enough.
-func (s *search) suitsKnapsack(plate *works.Item) bool {
+func (s *search) tableFits(plate *works.Item) bool {
 	const bundles = 8 // about the most that one order makes
-	if bundles*len(s.part.open)*(max(plate.Width, plate.Length)+s.Shear.Kerf) > knapsackCells {
+	return bundles*len(s.part.open)*(max(plate.Width, plate.Length)+s.Shear.Kerf) <= knapsackCells
+}
+
+// holdsMany tells whether a stock plate's mosaics may be too large to lay out.
+func (s *search) holdsMany(plate *works.Item) bool {
+	if !s.relaxation.mosaics() || s.Shear.MaxPlates <= laidPlates {
 		return false
 	}
 	most, plates := 0, 0
@@ -22,7 +25,7 @@ func (s *search) suitsKnapsack(plate *works.Item) bool {
 		o := &s.Orders[order]
 		most, plates = max(most, (plate.Width/o.Width)*(plate.Length/o.Length)), plates+o.Max
 	}
-	return s.part.crowded[s.offer.pile] || s.relaxation.mosaics() && min(most, plates, s.Shear.MaxPlates) > laidPlates
+	return min(most, plates) > laidPlates
 }
 
 // knapsack bounds every layout of a stock plate as Gilmore and Gomory do: the

@@ -16,7 +16,7 @@ func (l lattice) round(bound float64) float64 {
 	if l.step == 0 {
 		return bound
 	}
-	return min(bound, l.step*math.Floor((bound+l.drift)/l.step*slack+1e-9)+l.drift)
+	return min(bound, l.step*math.Floor((bound+l.drift)/l.step+1e-9)+l.drift)
 }
 
 // readLattice finds the greatest common divisor, in thousandths, of all that a

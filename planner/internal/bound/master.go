@@ -27,17 +27,16 @@ type master struct {
 	// firstRows has each grade's first: its orders, then its piles.
 	firstRows []int
 	pools     map[string]int
-	// added has, by grade, the columns and their places in the model.
-	added  [][]column
-	places [][]int
-	last   lp.Solution
+	last      lp.Solution
+	// stalled tells that the last columns moved nothing.
+	stalled bool
 }
 
 // newMaster makes the programme of some grades. fixed may be nil.
 func (r *relaxation) newMaster(solver lp.Solver, grades []*grade, fixed prices) *master {
 	m := &master{
 		relaxation: r, model: solver.NewModel(), grades: grades, fixed: fixed, unit: r.valueUnit(), pools: map[string]int{},
-		limitRows: make([]int, len(r.limits)), added: make([][]column, len(grades)), places: make([][]int, len(grades)),
+		limitRows: make([]int, len(r.limits)),
 	}
 	for i := range r.limits {
 		if m.limitRows[i] = none; fixed == nil && r.limits[i].priced() {
@@ -177,7 +176,6 @@ func (m *master) add(i int, columns []column) {
 		if len(c.supplies) > 0 {
 			value, entries = m.draw(value, entries, c.tonnes, "supplies", c.supplies, m.casting)
 		}
-		m.added[i], m.places[i] = append(m.added[i], c), append(m.places[i], m.columns)
 		m.addColumn(value, math.Inf(1), entries, loads)
 	}
 }
@@ -208,15 +206,20 @@ func (m *master) draw(value float64, entries []lp.Entry, tonnes float64, kind st
 	return value, append(entries, lp.Entry{Row: m.pools[key], Coefficient: tonnes})
 }
 
+// solveWork is the work of a solve that takes so many simplex iterations.
+func solveWork(rows, columns, iterations int) int {
+	return 150 + rows + columns + iterations*(8+rows/70)
+}
+
 // solve gives the work done, and whether there are prices to read.
 func (m *master) solve(ctx context.Context) (work int, ok bool, err error) {
 	solution, err := m.model.Solve(ctx)
-	work = 100 + (m.rows+m.columns)/2 + solution.Iterations*(4+m.rows/100)
+	work = solveWork(m.rows, m.columns, solution.Iterations)
 	if err != nil {
 		return work, false, fmt.Errorf("pricing the upper bound: %w", err)
 	}
 	if solution.Status == lp.Optimal {
-		m.last = solution
+		m.last, m.stalled = solution, m.last.Status == lp.Optimal && solution.Iterations == 0
 	}
 	return work, solution.Status == lp.Optimal, nil
 }

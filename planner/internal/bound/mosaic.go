@@ -3,13 +3,12 @@ package bound
 import (
 	"math"
 	"slices"
+
+	"github.com/castplan/castplan/planner/internal/works"
 )
 
-// Mosaics of more plates, or of larger components, count by their area alone.
-const (
-	laidPlates = 12
-	laidOrders = 100
-)
+// laidPlates is the most in a mosaic that is laid out. Larger ones count by area.
+const laidPlates = 12
 
 // weighMosaic prices the chosen plates by their area and, if that still pays,
 // by each way to cut them in two stages.
@@ -39,7 +38,8 @@ func (s *search) weighMosaic(b *branch) {
 	if !s.pays(n.area, profit) {
 		return
 	}
-	if b.plates > laidPlates || len(s.part.open) > laidOrders {
+	large := len(s.part.open) > s.laidOrders && o.passes[0].mill != works.NoMill
+	if b.plates > laidPlates || large || s.lastStep-s.steps < s.leadSteps/2 {
 		s.try(&n, profit)
 		return
 	}

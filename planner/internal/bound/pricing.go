@@ -8,7 +8,7 @@ import (
 )
 
 // stepsPerUnit turns the steps of a search into units of work.
-const stepsPerUnit = 60
+const stepsPerUnit = 30
 
 // column is a mother plate that earned more than it cost.
 type column struct {
@@ -30,10 +30,30 @@ type priced struct {
 	work     int
 }
 
+// effort trades the strength of pricing for work. Its result is valid at any.
+type effort struct {
+	// laidOrders is the largest component whose mosaics are laid out. In others
+	// they count by area.
+	laidOrders int
+	// leadSteps ends the search of one lead, which then counts at its first
+	// estimate. After half of them its mosaics count by area.
+	leadSteps int
+	// stop is told the work so far, and may abandon the pricing.
+	stop func(work int) bool
+}
+
+func (s *search) stopped() bool {
+	const askEvery = 10_000
+	if !s.abandoned && s.steps >= s.asked+askEvery {
+		s.asked, s.abandoned = s.steps, s.stop(s.steps/stepsPerUnit)
+	}
+	return s.abandoned || s.giveUp > 0 && s.steps >= s.giveUp
+}
+
 // price bounds a grade, from any guess at the prices of its orders' plates and
-// any from 0 up at those of its piles. It gives up when stop says so.
-func (r *relaxation) price(g *grade, t *rates, plates, piles []float64, stop func(work int) bool) priced {
-	s := search{relaxation: r}
+// any from 0 up at those of its piles.
+func (r *relaxation) price(g *grade, t *rates, plates, piles []float64, e effort) priced {
+	s := search{relaxation: r, effort: e, steps: 8 * len(g.orders), abandoned: e.stop(0)}
 	plates = slices.Clone(plates)
 	for i, order := range g.orders {
 		plates[i] = min(plates[i], r.demand(order, t.prices).breakEven())
@@ -45,10 +65,7 @@ func (r *relaxation) price(g *grade, t *rates, plates, piles []float64, stop fun
 			s.excess = 0
 			s.all()
 		}
-		for i := range g.piles {
-			if stop(s.steps / stepsPerUnit) {
-				return priced{columns: s.columns, work: s.steps / stepsPerUnit}
-			}
+		for i := 0; i < len(g.piles) && !s.stopped(); i++ {
 			if from := &g.piles[i]; from.suits(c) {
 				r.offerStock(&s.offer, c, t, i, from, piles[i])
 				s.excess = excess[i]
@@ -56,11 +73,8 @@ func (r *relaxation) price(g *grade, t *rates, plates, piles []float64, stop fun
 				excess[i] = s.excess
 			}
 		}
-		if stop(s.steps / stepsPerUnit) {
-			return priced{columns: s.columns, work: s.steps / stepsPerUnit}
-		}
 	}
-	out := priced{finished: true, columns: s.columns, work: s.steps/stepsPerUnit + len(g.orders)/8}
+	out := priced{finished: !s.abandoned, columns: s.columns, work: s.steps/stepsPerUnit + 2*len(s.columns)}
 	for i, order := range g.orders {
 		out.bound.merge(r.demand(order, t.prices).best(plates[i]))
 	}
@@ -76,20 +90,28 @@ func (s *search) all() {
 	}
 }
 
+// stock searches a pile. A plate with too many layouts for that goes to the
+// knapsack, which is stronger there than a count by area.
 func (s *search) stock(from *pile) {
 	s.steps += 20
-	plate := from.Kind == domain.StockPlate
-	if plate && s.suitsKnapsack(from.Item) {
-		s.knapsack(from.Item)
+	if from.Kind != domain.StockPlate || !s.tableFits(from.Item) {
+		s.all()
 		return
 	}
-	s.cutShort = false
-	if s.all(); plate && s.cutShort {
+	if !s.part.crowded[s.offer.pile] && !s.holdsMany(from.Item) {
+		excess, columns := s.excess, len(s.columns)
+		s.giveUp = s.steps + s.leadSteps/2
+		s.all()
+		finished := s.steps < s.giveUp
+		if s.giveUp = 0; finished {
+			return
+		}
 		if s.part.crowded == nil {
 			s.part.crowded = map[int]bool{}
 		}
-		s.part.crowded[s.offer.pile] = true
+		s.part.crowded[s.offer.pile], s.excess, s.columns = true, excess, s.columns[:columns]
 	}
+	s.knapsack(from.Item)
 }
 
 // keep makes a column of a layout that earns enough to move the master.

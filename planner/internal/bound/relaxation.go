@@ -47,7 +47,7 @@ type part struct {
 	first int
 	// passes roll newly cast slabs.
 	passes []pass
-	// crowded has the piles of plates on which a search ran out of steps.
+	// crowded has the piles of plates whose search took too long.
 	crowded map[int]bool
 }
 

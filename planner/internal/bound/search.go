@@ -8,9 +8,6 @@ import (
 	"github.com/castplan/castplan/planner/internal/works"
 )
 
-// leadSteps ends the search of one lead, which then counts at its first estimate.
-const leadSteps = 20_000
-
 // search finds by how much the mother plates of an offer can earn more than
 // they cost. It takes the orders in turn as the lead, which a layout must hold,
 // and adds the other orders by branch and bound.
@@ -19,6 +16,7 @@ const leadSteps = 20_000
 // net − intercept, which is linear, and so easy to bound for a whole branch.
 type search struct {
 	*relaxation
+	effort
 	offer offer
 	part  *part
 	// prices are those of the part's open orders.
@@ -27,9 +25,12 @@ type search struct {
 	// and for casts that for each plate of the lead. per is 1 or those plates.
 	excess, per float64
 	columns     []column
-	// steps counts work, and cutShort tells that a lead ran out of them.
-	steps, lastStep int
-	cutShort        bool
+	// steps counts work; the lead's search ends at lastStep, and the offer's at
+	// giveUp unless that is 0.
+	steps, lastStep, giveUp int
+	// abandoned tells that stop, last asked at the step asked, said so.
+	asked     int
+	abandoned bool
 
 	pieces []piece
 	ahead  []outlook
@@ -91,6 +92,9 @@ func (s *search) simple() {
 	o, kerf, open := &s.offer, float64(s.Shear.Kerf), s.part.open
 	s.mosaic = false
 	for i, order := range slices.Backward(open) {
+		if s.stopped() {
+			return
+		}
 		widest := &s.Orders[order]
 		width := float64(widest.Width) + o.trim
 		s.frame = o.reach(width, widest.Mills)
@@ -108,39 +112,52 @@ func (s *search) simple() {
 			}
 		}
 		s.rank()
-		s.lead(&lead, 0, room, -s.frame.intercept-rate*(o.crop-kerf))
+		s.lead(&lead, room, -s.frame.intercept-rate*(o.crop-kerf))
 	}
 }
 
-// mosaics searches the patterns of rule M5, led by their first order in rank.
-// Plates of area T in a box W × L take (W + trim)(L + crop), which is at least
+// mosaics searches the patterns of rule M5, led by their narrowest order. Plates
+// of area T in a box W × L take (W + trim)(L + crop), which is at least
 // T(1 + trim ÷ the widest W) + crop(the narrowest W + trim).
 func (s *search) mosaics() {
 	o, open := &s.offer, s.part.open
 	s.mosaic = true
-	width := float64(2*s.Orders[open[len(open)-1]].Width+s.Shear.Kerf) + o.trim
-	if s.frame = o.reach(width, works.AnyMill); s.frame.area == 0 {
+	abreast := func(i int) float64 { return float64(2*s.Orders[open[i]].Width+s.Shear.Kerf) + o.trim }
+	all := o.reach(abreast(len(open)-1), works.AnyMill)
+	if all.area == 0 {
 		return
 	}
-	margin := s.frame.width / (s.frame.width - o.trim)
-	room := (s.frame.area - o.crop*width) / margin * slack
+	margin := all.width / (all.width - o.trim)
 	s.pieces = s.pieces[:0]
 	for i, order := range open {
 		w, l := float64(s.Orders[order].Width), float64(s.Orders[order].Length)
-		if p := s.newPiece(i, w*l, o.slope*margin, room); p.most > 0 && w+o.trim <= s.frame.width && l+o.crop <= s.frame.length {
+		if p := s.newPiece(i, w*l, o.slope*margin, all.area); p.most > 0 && w+o.trim <= all.width && l+o.crop <= all.length {
 			s.pieces = append(s.pieces, p)
 		}
 	}
 	s.rank()
-	for i := range s.pieces {
-		s.lead(&s.pieces[i], i+1, room, -s.frame.intercept-s.Weights.Mosaic-o.slope*o.crop*width)
+	for i := len(open) - 1; i >= 0 && abreast(i) <= all.width && !s.stopped(); i-- {
+		at := slices.IndexFunc(s.pieces, func(p piece) bool { return p.index == i })
+		if at < 0 {
+			continue
+		}
+		lead, width := s.pieces[at], abreast(i)
+		s.pieces = slices.Delete(s.pieces, at, at+1)
+		s.steps += len(o.passes) / 2
+		if s.frame = o.reach(width, lead.Mills); s.frame.area > 0 {
+			s.lead(&lead, (s.frame.area-o.crop*width)/margin*slack, -s.frame.intercept-s.Weights.Mosaic-o.slope*o.crop*width)
+		}
 	}
 }
 
 func (s *search) rank() {
-	n := len(s.pieces)
-	s.steps += 4 * n
+	s.steps += 3 * len(s.pieces)
 	slices.SortFunc(s.pieces, func(a, b piece) int { return cmp.Or(cmp.Compare(b.gain, a.gain), a.index-b.index) })
+}
+
+func (s *search) lookAhead() {
+	n := len(s.pieces)
+	s.steps += n
 	s.ahead = slices.Grow(s.ahead[:0], n+1)[:n+1]
 	s.ahead[n] = outlook{}
 	for i := n - 1; i >= 0; i-- {
@@ -163,19 +180,20 @@ func (b branch) with(p *piece, plates int) branch {
 
 // lead covers the layouts of one lead. For casts it then lowers the lead's price
 // by the excess, after which none of them earns more than it costs.
-func (s *search) lead(p *piece, from int, room, net float64) {
-	s.best.earns, s.lastStep, s.per = 0, s.steps+leadSteps, 1
+func (s *search) lead(p *piece, room, net float64) {
+	s.lookAhead()
+	s.best.earns, s.lastStep, s.per = 0, s.steps+s.leadSteps, 1
 	s.routes = append(s.routes[:0], p.Route)
 	unexplored := 0.0
-	for plates := p.most; plates > 0; plates-- {
+	for plates := min(p.most, int(room/p.size)); plates > 0; plates-- {
 		if s.offer.pile == none {
 			s.per = float64(plates)
 		}
 		s.chosen = append(s.chosen[:0], count{p, plates})
 		b := branch{room: room, net: net, mills: works.AnyMill}.with(p, plates)
-		s.extend(from, &b)
+		s.extend(0, &b)
 		if s.steps > s.lastStep {
-			unexplored, s.cutShort = max(unexplored, (b.net+s.hope(from, &b))/s.per), true
+			unexplored = max(unexplored, (b.net+s.hope(0, &b))/s.per)
 		}
 	}
 	s.keep(&s.best)
