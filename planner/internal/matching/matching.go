@@ -25,7 +25,10 @@ const none = -1
 // weigh nothing or less, are never matched.
 func MaxWeight(n int, edges []Edge) []int {
 	g := newGraph(n, edges)
-	for g.plant() && g.search() {
+	for g.plant() {
+		if !g.search() {
+			break
+		}
 	}
 	return g.mate
 }
@@ -132,7 +135,7 @@ func (g *graph) search() bool {
 
 // grow follows edges with no slack, and reports whether two trees met.
 func (g *graph) grow() bool {
-	for next := 0; next < len(g.queue); next++ {
+	for next := 0; next < len(g.queue); next++ { //nolint:intrange // the queue grows
 		u := g.queue[next]
 		for _, e := range g.near[u] {
 			a, b := arc{u, e.vertex}, g.top[e.vertex]

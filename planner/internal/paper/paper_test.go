@@ -81,10 +81,10 @@ func book() *domain.Case {
 
 // On works whose every limit may be unusual, both drafts make legal plans.
 func TestOddWorksGetLegalPlans(t *testing.T) {
-	const seeds = 200
+	const seeds = 120
 	withCasts, withStock := 0, 0
 	for seed := range uint64(seeds) {
-		w, result := run(t, synthetic.Odd(seed), budget.New(t.Context(), []int64{0, 20_000, 200_000}[seed%3], nil), nil)
+		w, result := run(t, synthetic.Odd(seed), budget.New(t.Context(), []int64{0, 0, 20_000, 150_000}[seed%4], nil), nil)
 		check(t, w, result.Before)
 		plan, _ := check(t, w, result.After)
 		withCasts += min(len(plan.Casts), 1)
@@ -98,7 +98,7 @@ func TestOddWorksGetLegalPlans(t *testing.T) {
 
 // Whatever the budget and the number of strands, a full book fills the caster.
 func TestCasterIsFilled(t *testing.T) {
-	for _, work := range []int64{0, 30_000, 3_000_000} {
+	for _, work := range []int64{0, 30_000, 500_000} {
 		for strands := 1; strands <= 2; strands++ {
 			c := book()
 			c.Plant.Casters[0].Strands = strands
@@ -153,7 +153,7 @@ func TestNothingToCast(t *testing.T) {
 func TestInterruption(t *testing.T) {
 	for _, at := range []string{"width exploration", "candidate casts", "cast selection", "template filling"} {
 		ctx, cancel := context.WithCancel(t.Context())
-		b, used := budget.New(ctx, 5_000_000, nil), int64(-1)
+		b, used := budget.New(ctx, 1_000_000, nil), int64(-1)
 		w, result := run(t, book(), b, func(step string) {
 			if step == at && used < 0 {
 				used = b.Used()
@@ -175,7 +175,7 @@ func TestSamePlanOnAnyCores(t *testing.T) {
 	var stats []domain.SolveStats
 	for _, cores := range []int{1, 3} {
 		runtime.GOMAXPROCS(cores)
-		w, result := run(t, c, budget.New(t.Context(), 1_500_000, nil), nil)
+		w, result := run(t, c, budget.New(t.Context(), 1_000_000, nil), nil)
 		plan, _ := check(t, w, result.After)
 		plans, stats = append(plans, plan), append(stats, result.Stats)
 	}

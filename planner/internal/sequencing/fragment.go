@@ -88,7 +88,7 @@ func (s *search) newFragment(charges []int) *fragment {
 			}
 		}
 		surplus := length - len(charges)
-		f.Sets = append(sets, slices.Repeat(sets[len(sets)-1:], surplus)...)
+		f.Sets = slices.Concat(sets, slices.Repeat(sets[len(sets)-1:], surplus))
 		net := f.sum - w.Weights.Transition*float64(f.transitions)
 		f.mean = net / float64(len(charges))
 		f.Worth = net - w.Weights.Cast -

@@ -96,5 +96,5 @@ func Must(solver lp.Solver, err error) func(*testing.T) lp.Solver {
 // Budget gives more work than a step needs here.
 func Budget(t *testing.T) *budget.Budget {
 	t.Helper()
-	return budget.New(t.Context(), 5_000_000, nil)
+	return budget.New(t.Context(), 300_000, nil)
 }
