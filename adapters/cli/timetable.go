@@ -15,10 +15,12 @@ var processStart = time.Now()
 // is for checking and writing the plan.
 type timetable struct{ begin, finish, cutOff time.Time }
 
-// newTimetable keeps back a margin that grows with the rows of the case, and a
-// little with the limit, where it costs the search nothing.
+// newTimetable keeps back a margin that grows with the rows of the case, with the
+// time that they took to read, which betrays a slow or busy machine, and a little
+// with the limit, where it costs the search nothing.
 func newTimetable(start, now time.Time, limit time.Duration, rows int) timetable {
-	margin := 60*time.Millisecond + time.Duration(rows)*25*time.Microsecond + min(limit/50, 400*time.Millisecond)
+	forRows := 50*time.Millisecond + time.Duration(rows)*15*time.Microsecond
+	margin := forRows + min(2*now.Sub(start), 3*forRows) + min(limit/50, 400*time.Millisecond)
 	end := start.Add(limit)
 	return timetable{begin: now, finish: end.Add(-margin), cutOff: end.Add(-margin * 2 / 3)}
 }
