@@ -19,8 +19,11 @@ var errOvertaken = errors.New("the plan was overtaken")
 
 // decide takes in every pending input, and appends the decision.
 func (s *Service) decide(ctx context.Context, st *stream, tries attempts) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	j := s.nextJob(st, tries)
-	if j == nil || ctx.Err() != nil {
+	if j == nil {
 		return nil
 	}
 	began := time.Now()

@@ -53,7 +53,7 @@ func (s *Service) nextJob(st *stream, tries attempts) *job {
 		}
 	}
 	j.mode = j.chooseMode(tries)
-	j.options = planner.Options{Solver: s.cfg.Solver, Seed: s.cfg.Seed + uint64(j.basedOn)} //nolint:gosec // a position is not negative
+	j.options = planner.Options{Solver: s.cfg.Solver, Seed: s.cfg.Seed + uint64(j.basedOn)}
 	if j.mode != events.ModeRevise {
 		j.options.Effort = cmp.Or(effort, s.cfg.Effort)
 		if s.cfg.Progress != nil {

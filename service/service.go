@@ -66,7 +66,7 @@ type Service struct {
 	watchers watchers
 
 	// running ends when the service drains.
-	running context.Context //nolint:containedctx // the life of the service's own goroutines
+	running context.Context
 	drain   context.CancelFunc
 	workers sync.WaitGroup
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"net"
 	"os"
 	"os/signal"
 	"path/filepath"
@@ -71,10 +72,7 @@ func (d *demoCommand) run(cmd *cobra.Command) error {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	listener, err := listen(ctx, d.listen)
-	if err != nil && !cmd.Flags().Changed("listen") {
-		listener, err = listen(ctx, "127.0.0.1:0")
-	}
+	listener, err := listenOrMove(ctx, d.listen, cmd.Flags().Changed("listen"))
 	if err != nil {
 		return err
 	}
@@ -83,6 +81,15 @@ func (d *demoCommand) run(cmd *cobra.Command) error {
 	return serve(ctx, listener, filepath.Join(dir, "demo.db"), cfg, func(ctx context.Context, s *service.Service) error {
 		return d.play(ctx, &narrator{cmd: cmd, service: s}, progress, "http://"+listener.Addr().String())
 	})
+}
+
+// listenOrMove takes a free port in place of a default that is taken.
+func listenOrMove(ctx context.Context, address string, chosen bool) (net.Listener, error) {
+	l, err := listen(ctx, address)
+	if err != nil && !chosen {
+		return listen(ctx, "127.0.0.1:0")
+	}
+	return l, err
 }
 
 func (d *demoCommand) play(ctx context.Context, n *narrator, progress *firstSolve, url string) error {

@@ -78,7 +78,7 @@ func readImportFolder(dir string) (part string, body []byte, err error) {
 	}
 	parts := map[string]any{"orders": c.Orders, "inventory": c.Inventory, "capacity": c.Capacity}
 	for name, parsed := range map[string]any{"plant": c.Plant, "policy": c.Policy} {
-		data, err := os.ReadFile(filepath.Join(dir, name+".json")) //nolint:gosec // the user names the folder
+		data, err := os.ReadFile(filepath.Join(dir, name+".json"))
 		switch {
 		case errors.Is(err, os.ErrNotExist):
 		case err != nil:
@@ -103,7 +103,7 @@ func readImportFile(path string) (part string, body []byte, err error) {
 	if filepath.Ext(name) == ".jsonl" {
 		return "", nil, badInputf("%s holds requests, not a part of a case: send each line to its route", path)
 	}
-	if body, err = os.ReadFile(path); err != nil { //nolint:gosec // the user names the file
+	if body, err = os.ReadFile(path); err != nil {
 		return "", nil, inputError{err}
 	}
 	for _, kind := range fileKinds {

@@ -33,6 +33,11 @@ type api struct {
 // requests addressed to a loopback host, and must listen on nothing else.
 func New(s *service.Service, o Options) http.Handler {
 	mux := router{http.NewServeMux()}
+	newAPI(s, o, mux)
+	return guard(mux)
+}
+
+func newAPI(s *service.Service, o Options, mux humago.Mux) *api {
 	a := &api{
 		huma:    humago.New(mux, documentConfig(cmp.Or(o.Version, "unknown"))),
 		service: s,
@@ -44,7 +49,7 @@ func New(s *service.Service, o Options) http.Handler {
 	a.addPlanReads()
 	a.addEvents()
 	finishDocument(a.huma.OpenAPI())
-	return guard(mux)
+	return a
 }
 
 // answer is a response with a JSON body.

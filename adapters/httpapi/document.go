@@ -70,7 +70,7 @@ func finishDocument(doc *huma.OpenAPI) {
 		return name == "finishing" || name == "mills" || name == "priority"
 	})
 	order.Properties["priority"].Default = 1
-	schemas["StockItem"].Properties["kind"].Enum = []any{domain.StockPlate, domain.StockSlab, domain.StockCastSlab}
+	schemas["StockItem"].Properties["kind"].Enum = []any{string(domain.StockPlate), string(domain.StockSlab), string(domain.StockCastSlab)}
 }
 
 func jsonBody[T any](a *api, required bool) *huma.RequestBody {

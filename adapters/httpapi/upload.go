@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"net/http"
 	"slices"
 	"strings"
@@ -84,10 +85,11 @@ func splitObject(body []byte, known ...string) (map[string][]byte, error) {
 			return nil, badField(key, "is not one of the keys %s", strings.Join(known, ", "))
 		case members[key] != nil:
 			return nil, badField(key, "is repeated")
-		case string(value) != "null":
+		default:
 			members[key] = value
 		}
 	}
+	maps.DeleteFunc(members, func(_ string, value []byte) bool { return string(value) == "null" })
 	return members, nil
 }
 

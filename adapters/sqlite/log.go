@@ -112,7 +112,7 @@ func (l *Log) Receipt(ctx context.Context, plant, key string) (*events.Receipt, 
 	err := l.readers.QueryRowContext(ctx, `SELECT fingerprint, position FROM receipts WHERE plant = ? AND key = ?`,
 		plant, key).Scan(&r.Fingerprint, &r.Position)
 	if errors.Is(err, sql.ErrNoRows) {
-		return nil, nil //nolint:nilnil // as events.Log says
+		return nil, nil
 	}
 	if err != nil {
 		return nil, fmt.Errorf("read a receipt: %w", err)

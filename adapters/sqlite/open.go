@@ -76,7 +76,7 @@ func connect(path string) (*Log, error) {
 // create makes a missing file that only its owner can read. It never opens one
 // that exists, since closing it would drop this process's locks on it.
 func create(path string) error {
-	f, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600) //nolint:gosec // the user names the store
+	f, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600)
 	if errors.Is(err, os.ErrExist) {
 		return nil
 	}
