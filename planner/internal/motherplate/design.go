@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/castplan/castplan/domain"
-	"github.com/castplan/castplan/planner/internal/budget"
 	"github.com/castplan/castplan/planner/internal/draft"
 	"github.com/castplan/castplan/planner/internal/pattern"
 	"github.com/castplan/castplan/planner/internal/works"
@@ -24,10 +23,15 @@ type designer struct {
 	spare [][]*column
 	// prices are the duals of the first relaxation, by bound.
 	prices []float64
+	// priced is set once some relaxation has given them.
+	priced bool
+	// tonneValue is the scale of those prices.
+	tonneValue float64
 	// fixedSurplus is set when Fixed alone breaks rule M9.
 	fixedSurplus bool
 	random       *rand.Rand
-	stats        domain.SolveStats
+	// stats has each master's own, since they run side by side.
+	stats []*domain.SolveStats
 }
 
 // Design chooses mother plates, and the steel for each, to maximise the plan's value.
@@ -67,6 +71,10 @@ func newDesigner(req *Request, lots []lot, limits []works.Limit) *designer {
 	return d
 }
 
+// constructShare is the part of the budget that goes to the first choice. The
+// published method has no repacking, and gives it all.
+const constructShare = 0.65
+
 // run leaves the best choice that it finds, which is legal whenever Start is.
 func (d *designer) run() error {
 	b, scope := d.req.Budget, d.componentsInPlay()
@@ -74,12 +82,22 @@ func (d *designer) run() error {
 	before := d.choice.save()
 	d.choice.restore(nil)
 
-	_, err := d.construct(scope, b)
+	share := constructShare
+	if d.req.Heuristic {
+		share = 1
+	}
+	promise, err := d.construct(scope, b.Part(share))
 	if err != nil {
 		return err
 	}
 	d.keepBetter(before)
-	return nil
+	if !d.req.Heuristic && d.choice.value < promise-10*negligible {
+		before = d.choice.save()
+		d.repack(scope, b)
+		d.tidy(scope, b)
+		d.keepBetter(before)
+	}
+	return d.retry(scope, promise, b)
 }
 
 // keepBetter goes back to an earlier choice unless the present one is legal and
@@ -112,18 +130,14 @@ func (d *designer) open(order int) bool {
 	return (d.req.Orders == nil || d.req.Orders[order]) && d.choice.room(order) > 0
 }
 
-// settle turns a scope's relaxation into whole columns and adds them to the choice.
-func (d *designer) settle(m *master, b *budget.Budget, noise float64) error {
-	if err := m.dive(b, noise); err != nil {
-		return err
-	}
-	d.tidy(m.scope, b)
-	return nil
-}
-
 func (d *designer) result() Result {
 	limits := len(d.w.Limits)
-	r := Result{Slabs: d.slabsOf(d.choice.columns), LimitPrices: d.prices[:limits:limits], LotPrices: d.prices[limits:], Stats: d.stats}
+	r := Result{Slabs: d.slabsOf(d.choice.columns), LimitPrices: d.prices[:limits:limits], LotPrices: d.prices[limits:]}
+	for _, s := range d.stats {
+		r.Stats.ColumnsReused += s.ColumnsReused
+		r.Stats.ColumnsGenerated += s.ColumnsGenerated
+		r.Stats.Rounds += s.Rounds
+	}
 	seen := map[*pattern.Pattern]bool{}
 	list := func(slabs []draft.Slab) {
 		for i := range slabs {

@@ -8,6 +8,13 @@ import (
 	"github.com/castplan/castplan/planner/internal/budget"
 )
 
+const (
+	// A step takes at least this share of the picks.
+	gentle = 0.2
+	// Partial orders are decided before the first step and every few after.
+	decideEvery = 4
+)
+
 // pick is a column of the relaxation's solution.
 type pick struct {
 	*column
@@ -16,7 +23,7 @@ type pick struct {
 	rank float64
 }
 
-func (p *pick) whole() bool { return math.Abs(p.level-math.Round(p.level)) < negligible }
+func byRank(a, b pick) int { return cmp.Compare(b.rank, a.rank) }
 
 // dive moves columns from the relaxation's solution to the choice, a few at a
 // time, and after each step solves and prices what is left. noise varies the
@@ -24,24 +31,29 @@ func (p *pick) whole() bool { return math.Abs(p.level-math.Round(p.level)) < neg
 func (m *master) dive(b *budget.Budget, noise float64) error {
 	b = b.Part(1)
 	for steps := 0; ; steps++ {
+		if steps%decideEvery == 0 && b.Done() < 0.5 {
+			if err := m.decideOrders(b); err != nil {
+				return err
+			}
+		}
 		picks := m.picks(noise)
 		if len(picks) == 0 {
 			return nil
 		}
 		promised := m.promise()
-		touched := m.takeSome(picks, pace(steps, len(picks), b.Done()))
+		share := pace(steps, b.Done())
+		touched := m.takeSome(picks, max(int(share*float64(len(picks))), 1), share)
 		if len(touched) == 0 || b.Over() {
-			m.takeSome(m.picks(0), 1)
+			m.takeRest(picks)
 			return nil
 		}
 		m.sync(b)
-		m.shrink(b)
 		solved, err := m.solve(b)
 		if solved {
-			solved, err = m.reprice(m.toReprice(touched), m.patience(), promised-negligible*10, b)
+			solved, err = m.reprice(m.toReprice(touched), promised, b)
 		}
 		if !solved {
-			m.takeSome(picks, 1)
+			m.takeRest(picks)
 			return err
 		}
 	}
@@ -49,87 +61,75 @@ func (m *master) dive(b *budget.Budget, noise float64) error {
 
 // pace is the share of the picks that a step takes. It rises when the steps that
 // are still needed would cost more than the budget has left.
-func pace(steps, picks int, done float64) float64 {
-	const gentle = 0.08
-	if done == 0 || steps == 0 {
+func pace(steps int, done float64) float64 {
+	if done == 0 {
 		return gentle
 	}
-	affordable := float64(steps) * (1 - done) / done
-	if affordable < 1 {
-		return 1
-	}
-	// Steps get cheaper as the model shrinks, so only the first tenfold is counted in full.
-	return min(max(gentle, math.Log(min(float64(picks), 10))/affordable), 1)
+	// At share s, about 2 ÷ s steps of the present cost remain.
+	affordable := float64(steps+1) * (1 - done) / done
+	return min(max(gentle, 2/affordable), 0.7)
 }
 
-// toReprice gives the components that a step has changed, or all while they are few.
+// toReprice gives the components that a step has changed, or all while few columns are left.
 func (m *master) toReprice(touched map[int]bool) []int {
-	if m.live < 200 {
+	if m.live < 100 {
 		return m.scope
 	}
 	return slices.DeleteFunc(slices.Clone(m.scope), func(c int) bool { return !touched[c] })
 }
 
-// picks ranks the solution. Fractions that are near their ceiling come first,
-// while the limits still have room for what rounding adds. Whole levels follow,
-// most valuable first, so that it is marginal slabs that make way.
+// picks ranks the solution by what a tonne of each column is worth at the prices
+// of the bounds. The dearest are thus taken while the bounds have room for what
+// rounding adds, and it is marginal slabs that make way.
 func (m *master) picks(noise float64) []pick {
 	var picks []pick
 	for i := range m.members {
 		c := &m.members[i]
-		p := pick{column: c.column, level: m.level(c)}
-		if p.level < negligible || !m.choice.fits(c.column) {
-			continue
+		if level := m.level(c); level > negligible && m.choice.fits(c.column) {
+			rank := m.worth(c.column, m.boundPrices) / c.tonnes
+			picks = append(picks, pick{c.column, level, rank * (1 + noise*(m.random.Float64()-0.5))})
 		}
-		fraction := p.level - math.Floor(p.level) + noise*(m.random.Float64()-0.5)
-		switch {
-		case !p.whole() && fraction >= 0.5-negligible:
-			p.rank = 2 + fraction
-		case p.level > 1-negligible:
-			p.rank = 1.5 + math.Atan(m.worth(c.column)/c.tonnes)/math.Pi
-		default:
-			p.rank = fraction
-		}
-		picks = append(picks, p)
 	}
-	slices.SortStableFunc(picks, func(a, b pick) int { return cmp.Compare(b.rank, a.rank) })
+	slices.SortStableFunc(picks, byRank)
 	return picks
 }
 
-// worth is a column's value with its share of the bonuses, at the prices of the bounds.
-func (m *master) worth(c *column) float64 {
-	value := c.net(m.boundPrices)
+// worth is a column's value with its share of the bonuses, at the given prices.
+func (m *master) worth(c *column, prices []float64) float64 {
+	value := c.net(prices)
 	for _, count := range c.counts {
-		bonus, _, _ := m.share(count.Order, m.choice.need(count.Order), c.slabs[0].Day)
-		value += bonus * float64(count.Plates)
+		need := m.choice.need(count.Order)
+		bonus, _, _ := m.share(count.Order, need, c.slabs[0].Day)
+		value += bonus * float64(min(count.Plates, need))
 	}
 	return value
 }
 
-// takeSome takes a share of the picks, and marks their components. Short of
-// taking all, it rounds up at most one column of a component, and then leaves the
-// component's others free to adapt.
-func (m *master) takeSome(picks []pick, share float64) map[int]bool {
+// takeSome takes about quota picks, and marks their components. A fractional pick
+// stands for the nearest to whole of those that share an order with it. Rounding
+// that up unsettles its component, whose other picks wait for the next step.
+func (m *master) takeSome(picks []pick, quota int, share float64) map[int]bool {
 	touched, rounded := map[int]bool{}, map[int]int{}
-	quota, inComponent := int(math.Ceil(share*float64(len(picks)))), map[int]int{}
+	within := map[int][]*pick{}
 	for i := range picks {
-		inComponent[picks[i].component()]++
+		within[picks[i].component()] = append(within[picks[i].component()], &picks[i])
 	}
-	for i := range picks {
+	for i := 0; i < len(picks) && quota > 0; i++ {
 		p, c := &picks[i], picks[i].component()
-		if share < 1 && (quota == 0 || len(touched) > 0 && p.rank < 0.3) {
-			break
-		}
-		if share < 1 && float64(rounded[c]) > share*float64(inComponent[c])/2 || !m.choice.fits(p.column) {
+		if p.level == 0 || !m.choice.fits(p.column) {
 			continue
 		}
-		copies := max(int(p.level+negligible), 1)
-		for ; copies > 0 && m.choice.fits(p.column); copies-- {
-			m.choice.take(p.column)
+		if quota--; float64(rounded[c]) > share*float64(len(within[c]))/2 {
+			continue
 		}
-		if quota--; !p.whole() {
+		if p.level < 1-negligible {
+			p = m.surest(p, within[c])
 			rounded[c]++
 		}
+		for copies := max(int(p.level+negligible), 1); copies > 0 && m.choice.fits(p.column); copies-- {
+			m.choice.take(p.column)
+		}
+		p.level = 0
 		for s := range p.slabs {
 			touched[p.slabs[s].Pattern.Component] = true
 		}
@@ -137,20 +137,44 @@ func (m *master) takeSome(picks []pick, share float64) map[int]bool {
 	return touched
 }
 
-// shrink starts the model afresh once most of its columns no longer fit.
-func (m *master) shrink(b *budget.Budget) {
-	if m.vars < 1000 || 4*m.live > m.vars {
-		return
-	}
-	var columns []*column
-	for i := range m.members {
-		if c := &m.members[i]; !c.banned {
-			columns = append(columns, c.column)
+// surest gives the pick with the highest level among p and its rivals. Picks that
+// differ only in their steel count together.
+func (m *master) surest(p *pick, rivals []*pick) *pick {
+	best, most := p, 0.0
+	for _, q := range rivals {
+		if q.level == 0 || !sharesOrder(p.column, q.column) || !m.choice.fits(q.column) {
+			continue
+		}
+		level := q.level * 1e-3
+		for _, twin := range rivals {
+			if slices.Equal(twin.counts, q.counts) {
+				level += twin.level
+			}
+		}
+		if level > most {
+			best, most = q, level
 		}
 	}
-	m.model.Close()
-	fresh := m.newMaster(m.scope, m.held)
-	fresh.thorough, fresh.round = m.thorough, m.round
-	*m = *fresh
-	m.addAll(columns, b)
+	return best
+}
+
+func sharesOrder(a, b *column) bool {
+	for _, x := range a.counts {
+		for _, y := range b.counts {
+			if x.Order == y.Order {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// takeRest rounds what is left of the picks at once, highest levels first.
+func (m *master) takeRest(picks []pick) {
+	slices.SortStableFunc(picks, func(a, b pick) int { return cmp.Compare(min(b.level+negligible, 1), min(a.level+negligible, 1)) })
+	for _, p := range picks {
+		for copies := int(math.Ceil(p.level - negligible)); copies > 0 && m.choice.fits(p.column); copies-- {
+			m.choice.take(p.column)
+		}
+	}
 }

@@ -10,11 +10,11 @@ import (
 const tailing = 1e-4
 
 // generate solves the relaxation by column generation, until no column is worth
-// having, the rounds tail off or the budget ends. It reports whether there is a solution.
-func (m *master) generate(b *budget.Budget) (bool, error) {
+// having, the rounds tail off or the budget ends.
+func (m *master) generate(b *budget.Budget) error {
 	if len(m.members) > 0 {
 		if solved, err := m.solve(b); !solved {
-			return false, err
+			return err
 		}
 	}
 	last, slow := math.Inf(-1), 0
@@ -25,9 +25,9 @@ func (m *master) generate(b *budget.Budget) (bool, error) {
 			break
 		}
 		if solved, err := m.solve(b); !solved {
-			return false, err
+			return err
 		}
-		gain, whole := m.promise()-last, m.solution.Objective-m.idle
+		gain, whole := m.promise()-last, m.gross()
 		if slow++; gain > tailing*whole/float64(m.patience()) || !m.thorough {
 			slow = 0
 		}
@@ -38,18 +38,18 @@ func (m *master) generate(b *budget.Budget) (bool, error) {
 			break
 		}
 	}
-	return true, nil
+	return nil
 }
 
 // patience is how many rounds in a row may tail off. A small model is cheap to
 // solve, and can stall for long at a degenerate vertex.
 func (m *master) patience() int { return 1 + 4000/(m.rows+100) }
 
-// reprice generates columns for some components, for at most so many rounds or
-// until the relaxation promises enough.
-func (m *master) reprice(scope []int, rounds int, enough float64, b *budget.Budget) (bool, error) {
-	for range rounds {
-		if m.promise() >= enough || b.Over() || m.price(scope, b) == 0 {
+// reprice generates columns for some components, for a few rounds or until the
+// relaxation promises as much as it did.
+func (m *master) reprice(scope []int, promised float64, b *budget.Budget) (bool, error) {
+	for range m.patience() {
+		if m.promise() >= promised-10*negligible || b.Over() || m.price(scope, b) == 0 {
 			break
 		}
 		if solved, err := m.solve(b); !solved {
@@ -88,10 +88,36 @@ type candidate struct {
 	reused bool
 }
 
-// candidates prices the components side by side, and merges what they find in a fixed order.
+// candidates prices the components, and merges what they find in a fixed order.
 func (m *master) candidates(scope []int, b *budget.Budget) []candidate {
 	found := make([]finds, len(scope))
-	n := min(batches, 1+len(scope)/4)
+	if m.trading {
+		m.shopInTurn(scope, found, b)
+	} else {
+		m.shopSideBySide(scope, found, b)
+	}
+	var all []candidate
+	var parts []part
+	for i := range found {
+		all, parts = append(all, found[i].columns...), append(parts, found[i].parts...)
+	}
+	return append(all, m.bundles(parts, b)...)
+}
+
+// shopInTurn is for a master that already runs beside others. Once the budget is
+// over, each remaining component gets only a glance.
+func (m *master) shopInTurn(scope []int, found []finds, b *budget.Budget) {
+	s := m.newShopper()
+	for i := 0; i < len(scope) && !b.Interrupted(); i++ {
+		before := s.work()
+		s.hurried = b.Over()
+		found[i] = s.shop(scope[i])
+		b.Charge(s.work() - before)
+	}
+}
+
+func (m *master) shopSideBySide(scope []int, found []finds, b *budget.Budget) {
+	n := min(batches, 1+len(scope)/8)
 	work := make([]int, n)
 	budget.Parallel(n, func(batch int) {
 		s := m.newShopper()
@@ -103,10 +129,4 @@ func (m *master) candidates(scope []int, b *budget.Budget) []candidate {
 	for _, units := range work {
 		b.Charge(units)
 	}
-	var all []candidate
-	var parts []part
-	for i := range found {
-		all, parts = append(all, found[i].columns...), append(parts, found[i].parts...)
-	}
-	return append(all, m.bundles(parts, b)...)
 }

@@ -95,13 +95,17 @@ type parcel struct {
 func (d *designer) countCharges() ([]int, error) {
 	g, b := d.req.Grouping, d.req.Budget
 	charges := make([]int, len(d.w.Sets))
-	m := d.newMaster(d.componentsInPlay(), nil)
-	defer m.model.Close()
-	if solved, err := m.generate(b.Part(poolingShare)); !solved || len(g.Sets) == 0 {
-		return charges, err
+	parts := d.newParts(d.componentsInPlay(), b)
+	defer closeAll(parts)
+	if _, err := d.relax(parts, b.Part(poolingShare)); err != nil {
+		return nil, err
 	}
-	m.keepSpares(b)
-	parcels := m.parcels()
+	var parcels []parcel
+	for _, m := range parts {
+		m.keepSpares(b)
+		parcels = m.appendParcels(parcels)
+	}
+	slices.SortStableFunc(parcels, func(a, b parcel) int { return cmp.Compare(b.worth, a.worth) })
 	for range g.Charges {
 		best, most := draft.None, negligible
 		for _, set := range g.Sets {
@@ -120,16 +124,14 @@ func (d *designer) countCharges() ([]int, error) {
 	return charges, nil
 }
 
-// parcels lists the newly cast steel of the solution, best first.
-func (m *master) parcels() []parcel {
-	var parcels []parcel
+// appendParcels adds the newly cast steel of the solution.
+func (m *master) appendParcels(parcels []parcel) []parcel {
 	for i := range m.members {
 		if c := &m.members[i]; m.level(c) > negligible && c.pile == draft.None {
-			worth := m.worth(c.column)/c.tonnes + m.boundPrices[m.firstLot]
+			worth := m.worth(c.column, m.prices)/c.tonnes + m.prices[m.firstLot]
 			parcels = append(parcels, parcel{m.w.Components[c.component()].Grade, m.level(c) * c.tonnes, max(worth, negligible)})
 		}
 	}
-	slices.SortStableFunc(parcels, func(a, b parcel) int { return cmp.Compare(b.worth, a.worth) })
 	return parcels
 }
 

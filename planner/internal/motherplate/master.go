@@ -3,6 +3,7 @@ package motherplate
 import (
 	"math"
 
+	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/planner/internal/budget"
 	"github.com/castplan/castplan/planner/internal/draft"
 	"github.com/castplan/castplan/planner/internal/works"
@@ -19,11 +20,12 @@ import (
 // An order's bonus is spread over the plates that it needs, which is the concave
 // envelope of its outcome. When the choice grows, sync moves the right-hand sides.
 type master struct {
-	*designer
+	// tariff has the solution's duals.
+	tariff
 	model lp.Model
 	scope []int // the components that are priced
-	// held is, by bound, what is kept back for components that come later.
-	held []works.Limit
+	// allotted is by bound. A master that is alone has all of each.
+	allotted []allotment
 
 	members  []member
 	demands  []demandRow
@@ -33,22 +35,25 @@ type master struct {
 	rows     int
 	vars     int
 	live     int // members that still fit the choice
-	// idle is the objective with no column taken.
+	// idle is what the objective shares with the choice's value: the costs of
+	// bounds and the fines that stand while no column is taken.
 	idle float64
 
 	solution lp.Solution
-	// boundPrices are the solution's duals, by bound.
-	boundPrices []float64
 	// thorough is set once pricing looks for mosaics too.
 	thorough bool
-	round    int
+	// trading is set while the master runs beside those of other parts.
+	trading bool
+	round   int
+	stats   *domain.SolveStats
 }
 
 // member is a column in the model.
 type member struct {
 	*column
-	index  int
-	banned bool
+	index     int
+	objective float64
+	banned    bool
 }
 
 // demandRow is an order's row.
@@ -60,12 +65,19 @@ type demandRow struct {
 	// started order costs fine.
 	excess, missing int
 	fine            float64
+	stance          stance
+	// lacks is the plates that the order was short of when it was urged.
+	lacks float64
 }
 
-func (d *designer) newMaster(scope []int, held []works.Limit) *master {
+func (d *designer) newMaster(scope []int) *master {
 	m := &master{
-		designer: d, model: d.req.Solver.NewModel(), scope: scope, held: held, demandOf: map[int]int{},
-		boundRow: nones(len(d.bounds)), pileRow: nones(len(d.piles)), boundPrices: make([]float64, len(d.bounds)),
+		tariff: tariff{d, make([]float64, len(d.bounds))}, stats: new(domain.SolveStats), model: d.req.Solver.NewModel(), scope: scope, allotted: make([]allotment, len(d.bounds)), demandOf: map[int]int{},
+		boundRow: nones(len(d.bounds)), pileRow: nones(len(d.piles)),
+	}
+	d.stats = append(d.stats, m.stats)
+	for bound := range m.allotted {
+		m.allotted[bound].deals = draft.None
 	}
 	for bound := range d.firstLot {
 		m.rowOfBound(bound)
@@ -101,15 +113,13 @@ func (m *master) addVariable(value, upper float64, entries ...lp.Entry) int {
 // openBound gives what the choice leaves of a bound.
 func (m *master) openBound(bound int) works.Limit {
 	limit, load := m.bounds[bound], m.choice.load(bound)
-	limit.Min, limit.Max = limit.Min-load, limit.Max-load
-	if m.held != nil {
-		limit.Min, limit.Max = limit.Min-m.held[bound].Min, limit.Max-m.held[bound].Max
-	}
+	a := &m.allotted[bound]
+	limit.Min, limit.Max = limit.Min-load-a.held.Min, limit.Max-load-a.held.Max
 	switch {
 	case bound == works.SurplusLimit:
 		limit.Over = m.surplusFine()
 	case limit.Hard():
-		limit.Max = max(limit.Max, 0)
+		limit.Max = max(limit.Max, -a.buyable)
 	}
 	limit.Min = min(limit.Min, limit.Max)
 	return limit
@@ -214,9 +224,18 @@ func (m *master) syncOrder(r *demandRow) {
 		m.model.SetColumnBounds(r.missing, 0, 0)
 		r.missing, r.fine = draft.None, 0
 	}
-	if need > 0 && m.choice.ledger.Made[r.order] > 0 {
+	started, lacks := m.choice.ledger.Made[r.order] > 0, r.lacks
+	if started {
+		lacks = float64(need)
+	}
+	if r.stance == barred && !started {
+		upper = 0
+		if r.excess != draft.None {
+			m.model.SetColumnBounds(r.excess, 0, 0)
+		}
+	} else if need > 0 && (started || r.stance == urged) {
 		bonus := m.w.Bonus(&m.w.Orders[r.order], m.w.Days-1)
-		r.fine = (bonus+m.w.Weights.PartialOrder)/float64(need) - bonus/float64(r.spread)
+		r.fine = (bonus+m.w.Weights.PartialOrder)/max(lacks, 1) - bonus/float64(r.spread)
 		r.missing, lower = m.addVariable(-r.fine, math.Inf(1), lp.Entry{Row: r.row, Coefficient: 1}), upper
 	}
 	m.model.SetRowBounds(r.row, lower, upper)
@@ -236,7 +255,16 @@ func (m *master) add(c *column) {
 		value, rushes, completions = value+plates*bonus, rushes+plates*rush, completions+plates*completion
 		entries = append(entries, lp.Entry{Row: r.row, Coefficient: plates})
 	}
-	entries = m.targetEntries(entries, rushes, completions)
+	entries = m.steelEntries(m.targetEntries(entries, rushes, completions), c)
+	if c.start {
+		upper = 1
+	}
+	m.members = append(m.members, member{column: c, objective: value, index: m.addVariable(value, upper, entries...)})
+	m.live++
+}
+
+// steelEntries appends a column's entries in the rows of bounds and piles.
+func (m *master) steelEntries(entries []lp.Entry, c *column) []lp.Entry {
 	for _, l := range c.loads {
 		if row := m.rowOfBound(l.bound); row != draft.None {
 			entries = append(entries, lp.Entry{Row: row, Coefficient: l.amount})
@@ -245,11 +273,7 @@ func (m *master) add(c *column) {
 	if c.pile != draft.None {
 		entries = append(entries, lp.Entry{Row: m.rowOfPile(c.pile), Coefficient: 1})
 	}
-	if c.start {
-		upper = 1
-	}
-	m.members = append(m.members, member{column: c, index: m.addVariable(value, upper, entries...)})
-	m.live++
+	return entries
 }
 
 func (m *master) addAll(columns []*column, b *budget.Budget) {
@@ -266,12 +290,7 @@ func (m *master) sync(b *budget.Budget) {
 			m.syncOrder(r)
 		}
 	}
-	for bound, row := range m.boundRow {
-		if row != draft.None {
-			limit := m.openBound(bound)
-			m.model.SetRowBounds(row, limit.Min, limit.Max)
-		}
-	}
+	m.syncBounds()
 	for pile, row := range m.pileRow {
 		if row != draft.None {
 			m.model.SetRowBounds(row, math.Inf(-1), float64(m.choice.free[pile]))
@@ -285,6 +304,15 @@ func (m *master) sync(b *budget.Budget) {
 		}
 	}
 	b.Charge(1 + (m.rows+m.live)/20)
+}
+
+func (m *master) syncBounds() {
+	for bound, row := range m.boundRow {
+		if row != draft.None {
+			limit := m.openBound(bound)
+			m.model.SetRowBounds(row, limit.Min, limit.Max)
+		}
+	}
 }
 
 // solve reports whether the relaxation was solved, which only an interruption prevents.
@@ -301,12 +329,14 @@ func (m *master) solve(b *budget.Budget) (bool, error) {
 	for bound, row := range m.boundRow {
 		if row != draft.None {
 			m.boundPrices[bound] = solution.Duals[row]
-			m.idle -= m.openBound(bound).Cost(0)
+			m.idle -= m.bounds[bound].Cost(m.choice.load(bound))
 		}
 	}
 	for i := range m.demands {
 		r := &m.demands[i]
-		m.idle -= r.fine * float64(m.choice.need(r.order))
+		if m.choice.ledger.Made[r.order] > 0 {
+			m.idle -= r.fine * float64(m.choice.need(r.order))
+		}
 	}
 	return true, nil
 }
@@ -314,11 +344,27 @@ func (m *master) solve(b *budget.Budget) (bool, error) {
 // simplexWork is fitted to Clp: a start that reads the whole model, and
 // iterations that grow dearer with its size.
 func simplexWork(rows, columns, iterations int) int {
-	return 100 + rows/2 + columns/2 + iterations*(4+(rows+columns)/400)
+	return 100 + rows/2 + columns/2 + iterations*(3+(rows+columns)/90)
 }
 
 // promise is the value of the choice with the relaxation's solution added.
 func (m *master) promise() float64 { return m.choice.value + m.solution.Objective - m.idle }
+
+// gross is the value of the solution's columns with their shares of the bonuses.
+func (m *master) gross() (value float64) {
+	for i := range m.members {
+		if c := &m.members[i]; m.level(c) > 0 {
+			value += m.level(c) * c.objective
+		}
+	}
+	for i := range m.demands {
+		if r := &m.demands[i]; r.excess != draft.None && r.excess < len(m.solution.Columns) {
+			bonus, _, _ := m.share(r.order, r.spread, m.w.Days-1)
+			value -= bonus * m.solution.Columns[r.excess]
+		}
+	}
+	return value
+}
 
 // level is a member's value in the last solution.
 func (m *master) level(c *member) float64 {

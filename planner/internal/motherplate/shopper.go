@@ -1,7 +1,6 @@
 package motherplate
 
 import (
-	"math"
 	"slices"
 
 	"github.com/castplan/castplan/domain"
@@ -16,10 +15,11 @@ type shopper struct {
 	*master
 	pricer  *pricing.Pricer
 	problem pricing.Problem
-	// demands are the component's, by day, for lots and for stock.
-	demands [][2][]pricing.Demand
+	// demands are the component's, by day.
+	demands [][]pricing.Demand
 	markets []market
-	cheap   []int
+	// hurried confines a component to its first market that gives a column.
+	hurried bool
 	steps   int
 }
 
@@ -33,14 +33,14 @@ type finds struct {
 }
 
 func (m *master) newShopper() *shopper {
-	return &shopper{master: m, pricer: pricing.New(m.w), demands: make([][2][]pricing.Demand, m.w.Days)}
+	return &shopper{master: m, pricer: pricing.New(m.w), demands: make([][]pricing.Demand, m.w.Days)}
 }
 
 func (s *shopper) work() int { return s.pricer.Work() + s.steps/20 }
 
 // A component stops at the first market after it has used this much work and
-// found something, and after ten times as much in any case. The next round
-// starts elsewhere.
+// found something, after ten times as much in any case, and when it has about two
+// columns for each order. The next round starts elsewhere.
 const (
 	workPerComponent = 3000
 	workPerOrder     = 30
@@ -59,7 +59,8 @@ func (s *shopper) shop(c int) (found finds) {
 	}
 	began, allowance := s.work(), workPerComponent+workPerOrder*orders
 	for _, market := range s.markets {
-		if used := s.work() - began; used > 10*allowance || used > allowance && len(found.columns) > 0 {
+		used, columns := s.work()-began, len(found.columns)
+		if used > 10*allowance || columns > 0 && (used > allowance || s.hurried) || columns > 10+2*orders {
 			break
 		}
 		s.visit(component, market, orders, &found)
@@ -72,7 +73,7 @@ func (s *shopper) methods() pricing.Method {
 	if s.round == 1 || s.req.Heuristic {
 		methods |= pricing.BFD
 	}
-	if s.thorough {
+	if s.thorough && !s.hurried {
 		methods |= pricing.Mosaics
 		if !s.req.Heuristic {
 			methods |= pricing.Enumeration
@@ -111,16 +112,17 @@ func (s *shopper) visit(component *works.Component, at market, orders int, found
 	problem := s.problem
 	problem.Offers = problem.Offers[:0]
 	if at.pile == draft.None {
-		problem.Demands, problem.Keep = s.demands[at.day][0], 2+orders/(2*s.w.Days)
-		problem.Offers = s.lotOffers(problem.Offers, component, at.day)
+		problem.Demands, problem.Keep = s.demands[at.day], 2+orders/(2*s.w.Days)
+		problem.Offers = s.lotOffers(problem.Offers, component, at.day, problem.Component+s.round)
 	} else {
 		items := s.choice.free[at.pile]
-		problem.Demands, problem.Keep = s.demands[at.day][1], 1+min(items, 2+orders/(2*len(s.markets)))
-		problem.Offers = s.pileOffers(problem.Offers, component, at)
+		problem.Demands, problem.Keep = s.demands[at.day], 1+min(items, 2+orders/(2*len(s.markets)))
+		problem.Offers = s.pileOffers(problem.Offers, component, at, s.dual(s.pileRow[at.pile]))
 		if items == 1 {
 			problem.Methods &^= pricing.BFD
 		}
 	}
+	s.steps += 5 + 2*len(problem.Offers)
 	if s.problem.Offers = problem.Offers; len(problem.Offers) == 0 {
 		return
 	}
@@ -140,120 +142,22 @@ func (s *shopper) visit(component *works.Component, at market, orders int, found
 // readDemands prices a plate of each open order on each day, and counts those orders.
 func (s *shopper) readDemands(component *works.Component) (orders int) {
 	for day := range s.demands {
-		s.demands[day] = [2][]pricing.Demand{s.demands[day][0][:0], s.demands[day][1][:0]}
+		s.demands[day] = s.demands[day][:0]
 	}
 	for _, order := range component.Orders {
-		if !s.open(order) {
+		if !s.open(order) || s.isBarred(order) {
 			continue
 		}
 		orders++
 		o := &s.w.Orders[order]
 		for day := o.Earliest; day < s.w.Days; day++ {
-			d := pricing.Demand{Order: order, Most: s.choice.room(order), Profit: s.plateProfit(order, day)}
+			d := pricing.Demand{Order: order, Most: s.choice.room(order), Profit: s.plateProfit(order, day) + s.plateTerm(order, day)}
 			for _, line := range o.Lines {
 				d.Most = int(min(float64(d.Most), (s.choice.left(s.w.LineLimit(day, line))+slack)/o.Tonnes))
 			}
-			s.demands[day][0] = append(s.demands[day][0], d)
-			d.Profit += s.w.Weights.StockTonne * o.Tonnes
-			s.demands[day][1] = append(s.demands[day][1], d)
+			s.demands[day] = append(s.demands[day], d)
 		}
 	}
 	s.steps += len(component.Orders) + 2*orders*s.w.Days
 	return orders
-}
-
-// plateProfit is a plate's value less every dual that its own tonnes bear.
-func (m *master) plateProfit(order, day int) float64 {
-	o := &m.w.Orders[order]
-	profit := o.PlateValue + m.plateTerm(order, day) + m.boundPrices[works.YieldLimit]*o.Tonnes
-	for _, line := range o.Lines {
-		profit -= m.boundPrices[m.w.LineLimit(day, line)] * o.Tonnes
-	}
-	return profit
-}
-
-// plateOffer has the costs and duals that every mother plate bears.
-func (m *master) plateOffer() pricing.Offer {
-	policy, rates := &m.w.Case.Policy, m.w.PlainRates()
-	surplus, yield := m.boundPrices[works.SurplusLimit], m.boundPrices[works.YieldLimit]
-	rates.Tonne += yield*works.Level(policy.Targets.Yield) - surplus*policy.SurplusRatioLimit()
-	rates.Surplus += yield - surplus
-	return pricing.Offer{Rates: rates, Fixed: m.w.Weights.MotherPlate}
-}
-
-// rolledOffers appends an offer like the given one for each pass whose mill has room.
-func (m *master) rolledOffers(offers []pricing.Offer, like pricing.Offer, component *works.Component, day, mill int) []pricing.Offer {
-	weight := m.boundPrices[works.SlabWeightLimit]
-	like.Fixed += weight * works.Level(m.w.Case.Policy.Targets.AverageSlab)
-	passes := like.Section.Passes(component)
-	for i := range passes {
-		offer, limit := like, m.w.MillLimit(day, passes[i].Mill)
-		offer.Pass, offer.Slab = &passes[i], like.Slab.Within(m.lengthsLeft(limit, like.Section))
-		offer.Rates.Tonne += m.boundPrices[limit] - weight
-		if !offer.Slab.Within(offer.Pass.Slab).Empty() && (mill == draft.None || mill == offer.Pass.Mill) {
-			offers = append(offers, offer)
-		}
-	}
-	return offers
-}
-
-// lengthsLeft gives the slabs of a section that a bound has room for.
-func (m *master) lengthsLeft(bound int, section *works.Section) works.Span {
-	return works.Span{Min: 1, Max: int(min((m.choice.left(bound)+slack/2)/section.TonnesPerLength, math.MaxInt32))}
-}
-
-// lotOffers leaves out each lot that another of the same section undercuts. Of
-// equal lots, components take turns, so that their columns spread over all.
-func (s *shopper) lotOffers(offers []pricing.Offer, component *works.Component, day int) []pricing.Offer {
-	lots := s.lotsOf[component.Grade]
-	s.cheap = s.cheap[:0]
-	for i := range lots {
-		at := lots[(i+s.problem.Component+s.round)%len(lots)]
-		if s.lots[at].Day == day && !slices.ContainsFunc(s.cheap, func(other int) bool { return s.undercuts(other, at) }) {
-			s.cheap = append(slices.DeleteFunc(s.cheap, func(other int) bool { return s.undercuts(at, other) }), at)
-		}
-	}
-	for _, at := range s.cheap {
-		for _, section := range s.lots[at].sections {
-			like := s.plateOffer()
-			like.Source, like.Section, like.Slab = at, section, s.lengthsLeft(s.firstLot+at, section)
-			like.Rates.Tonne += s.boundPrices[s.firstLot+at]
-			offers = s.rolledOffers(offers, like, component, day, draft.None)
-		}
-	}
-	s.steps += len(lots) + len(offers)
-	if len(offers) > 1 {
-		at := (s.problem.Component + s.round) % len(offers)
-		offers[0], offers[at] = offers[at], offers[0]
-	}
-	return offers
-}
-
-// undercuts reports whether lot a is no dearer than b and holds any slab that b does.
-func (s *shopper) undercuts(a, b int) bool {
-	if s.boundPrices[s.firstLot+a] > s.boundPrices[s.firstLot+b] || !slices.Equal(s.lots[a].sections, s.lots[b].sections) {
-		return false
-	}
-	for _, section := range s.lots[a].sections {
-		if n := len(section.Lengths); n > 0 &&
-			s.lengthsLeft(s.firstLot+a, section).Max < min(section.Lengths[n-1].Max, s.lengthsLeft(s.firstLot+b, section).Max) {
-			return false
-		}
-	}
-	return true
-}
-
-// pileOffers leaves the dual of a cast slab to the bundle that it is cut into.
-func (s *shopper) pileOffers(offers []pricing.Offer, component *works.Component, at market) []pricing.Offer {
-	p, offer := &s.piles[at.pile], s.plateOffer()
-	s.steps += 5
-	offer.Section, offer.Slab = p.Section, works.Span{Min: 1, Max: p.rest}
-	if p.Kind != domain.StockCastSlab {
-		offer.Fixed, offer.Slab.Min = offer.Fixed+s.dual(s.pileRow[at.pile]), p.rest
-	}
-	if p.Kind == domain.StockPlate {
-		offer.Plate = &p.Item
-		return append(offers, offer)
-	}
-	return s.rolledOffers(offers, offer, component, at.day, p.mill)
 }

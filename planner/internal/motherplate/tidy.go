@@ -1,15 +1,15 @@
 package motherplate
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/castplan/castplan/planner/internal/budget"
+	"github.com/castplan/castplan/planner/internal/draft"
 	"github.com/castplan/castplan/planner/internal/works"
 )
 
-// tidy drops the scope's columns that do not pay, offers the room to Start and to
-// the spare columns, and keeps rule M9.
+// tidy drops the scope's columns that do not pay, and offers the room to its part
+// of Start and to its spare columns.
 func (d *designer) tidy(scope []int, b *budget.Budget) {
 	marked := mark(scope)
 	tried := 0
@@ -20,15 +20,21 @@ func (d *designer) tidy(scope []int, b *budget.Budget) {
 		tried++
 		drop := d.choice.enter(c, -1) > negligible && !d.choice.tooMuchSurplus()
 		d.choice.enter(c, 1)
-		return drop && (c.pile < 0 || !d.piles[c.pile].needsSlab())
+		return drop && (c.pile == draft.None || !d.piles[c.pile].needsSlab())
 	})
-	offers := slices.Clone(d.start)
-	for _, c := range scope {
-		offers = append(offers, d.spare[c]...)
-	}
-	d.takeGreedily(offers, b)
+	d.takeGreedily(d.reserves(scope), b)
 	d.scrapSurplus()
 	b.Charge(tried + len(d.choice.columns)/20)
+}
+
+// reserves are the scope's columns of Start, and its spare ones.
+func (d *designer) reserves(scope []int) []*column {
+	marked := mark(scope)
+	columns := slices.DeleteFunc(slices.Clone(d.start), func(c *column) bool { return !c.within(marked) })
+	for _, c := range scope {
+		columns = append(columns, d.spare[c]...)
+	}
+	return columns
 }
 
 func mark(scope []int) map[int]bool {
@@ -40,23 +46,21 @@ func mark(scope []int) map[int]bool {
 }
 
 // takeGreedily takes the columns that add value, those that add most to a tonne
-// first. It reports whether it took any.
-func (d *designer) takeGreedily(columns []*column, b *budget.Budget) bool {
+// first.
+func (d *designer) takeGreedily(columns []*column, b *budget.Budget) {
 	var picks []pick
 	for _, c := range columns {
 		if d.choice.fits(c) {
 			picks = append(picks, pick{column: c, rank: d.choice.gain(c) / c.tonnes})
 		}
 	}
-	slices.SortStableFunc(picks, func(a, b pick) int { return cmp.Compare(b.rank, a.rank) })
-	before := len(d.choice.columns)
+	slices.SortStableFunc(picks, byRank)
 	for _, p := range picks {
 		for d.choice.fits(p.column) && d.choice.gain(p.column) > negligible {
 			d.choice.take(p.column)
 		}
 	}
 	b.Charge(len(columns)/20 + 2*len(picks))
-	return len(d.choice.columns) > before
 }
 
 // scrapSurplus shortens or scraps surplus plates, those of new slabs first, until

@@ -20,6 +20,9 @@ type Offer struct {
 	Rates works.Rates
 	// Fixed is the cost of the mother plate, whatever its size.
 	Fixed float64
+	// OrderTonne is what a tonne of order plates earns beyond its profit. Of
+	// the offers that are priced together, the first speaks for all.
+	OrderTonne float64
 
 	mill          uint64
 	width, length works.Span // of the mother plate

@@ -76,6 +76,7 @@ type Pricer struct {
 	search    knapsack
 	filling   knapsack
 	scratch   []*piece
+	partition partition
 }
 
 // New gives a pricer for a works.
@@ -91,7 +92,7 @@ func (p *Pricer) Work() int { return p.steps / stepsPerUnit }
 
 // Price gives the best mother plates that the problem's methods find.
 func (p *Pricer) Price(problem *Problem) []Priced {
-	if !p.begin(problem) {
+	if len(problem.Offers) == 0 || !p.begin(problem) {
 		return nil
 	}
 	p.tryKnown()
@@ -119,6 +120,7 @@ func (p *Pricer) begin(problem *Problem) bool {
 	p.demands = p.demands[:0]
 	for _, d := range problem.Demands {
 		o := &p.works.Orders[d.Order]
+		d.Profit += problem.Offers[0].OrderTonne * o.Tonnes
 		if d.Most > 0 && d.Profit > 0 && p.holds(o.Width, o.Length, o.Mills) {
 			d.Most = min(d.Most, o.Max, p.shear.MaxPlates)
 			p.demands = append(p.demands, d)
