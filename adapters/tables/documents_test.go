@@ -53,7 +53,7 @@ func TestPolicyKeys(t *testing.T) {
 	if want := (&domain.Policy{Days: 2, RushDays: new(0), Weights: map[string]float64{"cast": 0}}); err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, %v", got, err)
 	}
-	_, err = ParsePolicy([]byte(`{"Date": "2027-01-04", "days": 0, "rushDays": 1, "max_surplus": 1, "wieghts": {},
+	_, err = ParsePolicy([]byte(`{"Date": "2027-01-04", "days": 0, "rushDays": 1, "max_surplus": 1, "weight": {},
 		"targets": {"yield": {"at_least": 0.9}, "waste": {}}, "preset": "quick"}`))
 	wantProblems(t, err, "policy.json: date: is missing, and", "policy.json: days: must be above 0", "policy.json: rush_days",
 		"policy.json: max_surplus_ratio", "policy.json: weights", "policy.json: targets.yield.cost: is missing",
