@@ -6,6 +6,7 @@ import (
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/planner/internal/assemble"
 	"github.com/castplan/castplan/planner/internal/budget"
+	"github.com/castplan/castplan/planner/internal/draft"
 	"github.com/castplan/castplan/planner/internal/revise"
 )
 
@@ -32,39 +33,76 @@ func Revise(ctx context.Context, c *domain.Case, previous Previous, o Options) (
 	}
 	if !change.Sweeping {
 		s.allow(ctx, revisionEffort(c, &change))
-		result, _, err := s.repair(s.budget, previous.Plan, change, calm)
-		return s.finish(result, err)
+		return s.finish(s.repair(s.budget, previous.Plan, change, calm))
 	}
 	s.allow(ctx, fullEffort(c))
-	repaired, kept, err := s.repair(s.budget.Part(0.1), previous.Plan, change, calm)
+	repaired, err := s.repair(s.budget.Part(0.1), previous.Plan, change, calm)
 	if err != nil {
 		return nil, err
 	}
 	fresh, err := s.afresh(s.budget)
-	if err == nil && fresh.Plan.Metrics.Value <= repaired.Plan.Metrics.Value+calm*float64(kept) {
+	if err == nil && fresh.Plan.Metrics.Value <= merit(repaired.Plan, previous.Plan, calm) {
 		repaired.Plan.Metrics.UpperBound = fresh.Plan.Metrics.UpperBound
 		return s.finish(repaired, nil)
 	}
 	return s.finish(fresh, err)
 }
 
-// repair gives the repaired plan, and how many slabs of the last it has kept.
-func (s *solve) repair(b *budget.Budget, last *domain.Plan, change revise.Change, calm float64) (*Result, int, error) {
+// repair gives the repaired plan with the most merit.
+func (s *solve) repair(b *budget.Budget, last *domain.Plan, change revise.Change, calm float64) (*Result, error) {
 	repaired, err := revise.Repair(revise.Request{
 		Works: s.works, Solver: s.Solver, Pool: s.pool, Last: last, Change: change, Calm: calm, Seed: s.Seed,
 	}, b.Part(searchShare))
 	if err != nil {
-		return nil, 0, err
+		return nil, err
 	}
-	kept := 0
-	for i := range repaired.Draft.Slabs {
-		if repaired.Draft.Slabs[i].Was != nil {
-			kept++
+	var best *Result
+	for _, repair := range repaired.Repairs {
+		result, err := s.assemble(repair.Draft, assemble.Options{Calm: calm, Intact: repair.Intact})
+		if err != nil {
+			return nil, err
+		}
+		if best == nil || merit(result.Plan, last, calm) > merit(best.Plan, last, calm) {
+			best = result
 		}
 	}
-	result, err := s.assemble(repaired.Draft, assemble.Options{Calm: calm, Intact: repaired.Intact})
-	if err == nil {
-		result.Stats = repaired.Stats
+	best.Stats = repaired.Stats
+	return best, nil
+}
+
+// merit is a plan's value, and calm for each order slab of the last plan that it
+// leaves untouched: in the same charge or stock item, as long, and for the same mill.
+func merit(plan, last *domain.Plan, calm float64) float64 {
+	before, untouched := orderSlabs(last), 0
+	for id, slab := range orderSlabs(plan) {
+		if before[id] == slab {
+			untouched++
+		}
 	}
-	return result, kept, err
+	return plan.Metrics.Value + calm*float64(untouched)
+}
+
+type standing struct {
+	source, mill string
+	length       domain.Millimetres
+}
+
+func orderSlabs(plan *domain.Plan) map[string]standing {
+	slabs := map[string]standing{}
+	add := func(source string, slab *domain.Slab) {
+		if slab.MotherPlate != nil {
+			slabs[slab.ID] = standing{source, slab.MotherPlate.Mill, slab.Length}
+		}
+	}
+	for c := range plan.Casts {
+		for origin := range draft.Origins(&plan.Casts[c]) {
+			add(plan.Casts[c].Charges[origin.Charge].ID, &origin.Slab)
+		}
+	}
+	for _, allocation := range plan.Allocations {
+		for i := range allocation.Slabs {
+			add(allocation.Item, &allocation.Slabs[i])
+		}
+	}
+	return slabs
 }

@@ -96,8 +96,7 @@ func (a *Appraisal) pack(w *works.Works, b *budget.Budget, section *works.Sectio
 	search.Crews = 1
 	search.Confine(nil, make([]bool, len(w.Stock)))
 	search.SetPrices(meanPrices(w, a.Prices), nil)
-	search.Relot(endlessLots(w, []*works.Section{section}, []int{w.Days - 1}, math.Inf(1)))
-	search.SetPrices(nil, []float64{-Reach * w.Weights.SurplusSlabTonne})
+	search.Relot(endlessLots(w, []*works.Section{section}, []int{w.Days - 1}, math.Inf(1))[0], -Reach*w.Weights.SurplusSlabTonne)
 	search.Pack(b)
 	return slices.DeleteFunc(search.Draft().Slabs, func(s draft.Slab) bool { return s.Item != draft.None })
 }

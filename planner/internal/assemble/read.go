@@ -41,7 +41,7 @@ func Read(w *works.Works, plan *domain.Plan) *draft.Draft {
 	for i := range plan.Allocations {
 		r.allocation(&plan.Allocations[i])
 	}
-	r.draft.WidenLots()
+	r.draft.FitLots()
 	return r.draft
 }
 
@@ -55,8 +55,19 @@ func (r *reader) template(cast *domain.Cast) (draft.Template, bool) {
 	for _, charge := range cast.Charges {
 		t.Sets = append(t.Sets, slices.IndexFunc(w.Sets, func(s works.GradeSet) bool { return s.ID == charge.GradeSet }))
 	}
+	if t.Widths[0] != t.Widths[1] {
+		runs := t.Runs()
+		t.Aims = make([]float64, len(runs))
+		for origin := range draft.Origins(cast) {
+			t.Aims[runOf(runs, origin.Charge)] += w.Tonnes(t.Thickness, t.Widths[origin.Strand], int(origin.Slab.Length))
+		}
+	}
 	return t, t.Day >= 0 && t.Day < w.Days && t.Caster >= 0 && !slices.Contains(t.Sets, -1) &&
 		w.Case.Plant.Casters[t.Caster].Strands == len(cast.StrandWidths) && t.Legal(w) && moulds.Pourable(w, &t)
+}
+
+func runOf(runs []draft.Run, charge int) int {
+	return slices.IndexFunc(runs, func(run draft.Run) bool { return charge < run.First+run.Charges })
 }
 
 func (r *reader) castSlabs(c int) {
@@ -67,7 +78,7 @@ func (r *reader) castSlabs(c int) {
 		if !ok {
 			continue
 		}
-		at := slices.IndexFunc(runs, func(run draft.Run) bool { return origin.Charge < run.First+run.Charges })
+		at := runOf(runs, origin.Charge)
 		last := len(t.Was.Charges[origin.Charge].Strands[origin.Strand].CastSlabs) - 1
 		edge := origin.Charge == runs[at].First && origin.CastSlab == 0 ||
 			origin.Charge == runs[at].First+runs[at].Charges-1 && origin.CastSlab == last

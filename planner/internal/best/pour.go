@@ -30,14 +30,14 @@ func (m *Method) pour(b *budget.Budget) *draft.Draft {
 		return nil
 	}
 	m.Step("choosing casts")
-	casts := templates.Search(w, book, nil, b.Part(ShareT), schedules, m.Rand.Uint64())[0].Casts
-	if len(casts) == 0 {
+	choice := templates.Search(w, book, nil, b.Part(ShareT), schedules, m.Rand.Uint64())
+	if len(choice.Casts) == 0 {
 		return nil
 	}
 	m.Step("filling casts")
 	search := improve.New(w, book.Packed, m.Rand.Uint64())
-	search.SetPrices(book.Prices, nil)
-	search.Recast(casts)
+	search.SetPrices(choice.LimitPrices, nil)
+	search.Recast(choice.Casts, choice.LotPrices)
 	if depth >= 8*sketchWork {
 		search.Anneal(b.Part(ShareF), Heat1)
 		m.keepPatterns(search.Draft())

@@ -33,7 +33,7 @@ func refineSections(w *works.Works, search *improve.Search, b *budget.Budget, rn
 		}
 		b.Each(trials, func(i int, share *budget.Budget) {
 			twin := twins[i]
-			touched := twin.Recast(casts[i])
+			touched := twin.Recast(casts[i], nil)
 			orders := 0
 			for _, is := range touched {
 				if is {

@@ -99,10 +99,9 @@ func appendParts(lots []Lot, w *works.Works, lot Lot, strands int) []Lot {
 	return append(lots, edges, lot)
 }
 
-// WidenLots lets every lot hold the slabs that it has. A cast that was already
-// designed may use the room that lots keep spare, or share it otherwise between
-// the parts of a run.
-func (d *Draft) WidenLots() {
+// FitLots bends the lots to the slabs that they have. A cast that is already designed
+// may use the room that lots keep spare, or share a run otherwise among its parts.
+func (d *Draft) FitLots() {
 	drawn := make([]float64, len(d.Lots))
 	for i := range d.Slabs {
 		if slab := &d.Slabs[i]; slab.Lot != None {
@@ -111,16 +110,18 @@ func (d *Draft) WidenLots() {
 	}
 	for i := range d.Lots {
 		lot := &d.Lots[i]
-		excess := drawn[i] - lot.Max
-		if excess <= 0 {
-			continue
-		}
-		lot.Max = drawn[i]
-		for j := range d.Lots {
-			if other := &d.Lots[j]; j != i && other.Cast == lot.Cast && other.Run == lot.Run && other.Strand == lot.Strand {
-				other.Max = max(other.Max-excess, min(drawn[j], other.Max))
-				other.Min = min(other.Min, other.Max)
+		excess := max(drawn[i]-lot.Max, 0)
+		lot.Max = max(lot.Max, drawn[i])
+		// A run has at most four parts, and they stand together.
+		for j := max(i-3, 0); j < min(i+4, len(d.Lots)); j++ {
+			other := &d.Lots[j]
+			if j == i || other.Cast != lot.Cast || other.Run != lot.Run {
+				continue
 			}
+			taken := min(excess, max(other.Max-drawn[j], 0))
+			other.Max, excess = other.Max-taken, excess-taken
+			lent := min(max(drawn[i]-lot.Min, 0), max(other.Min-drawn[j], 0))
+			lot.Min, other.Min = lot.Min+lent, min(other.Min-lent, other.Max)
 		}
 	}
 }

@@ -6,36 +6,78 @@ import (
 	"github.com/castplan/castplan/planner/internal/draft"
 )
 
-// Recast moves the search to other casts. A slab stays as it is where a new lot has
-// its section, day and grade, goes to the best lot that can make its pattern
-// otherwise, and is dropped if none can. It reports the orders whose slabs moved or
-// whose grade has other lots than before.
-func (s *Search) Recast(casts []draft.Template) (touched []bool) {
-	return s.relot(casts, draft.LotsOf(s.w, casts))
-}
-
-// Relot is Recast for lots that belong to no cast.
-func (s *Search) Relot(lots []draft.Lot) { s.relot(nil, lots) }
-
-func (s *Search) relot(casts []draft.Template, lots []draft.Lot) (touched []bool) {
-	w, old := s.w, s.lots
-	_, oldPrices := s.Prices()
-	slabs := slices.Concat(s.slabs...)
-	s.setLots(casts, lots)
-	heir, taken := slices.Repeat([]int{draft.None}, len(old)), make([]bool, len(lots))
-	for i := range old {
-		for j := range lots {
-			if !taken[j] && sameSteel(&old[i], &lots[j]) {
-				heir[i], taken[j] = j, true
-				s.meters[len(w.Limits)+j].Price = oldPrices[i]
-				break
+// Recast moves the search to other casts. A slab stays as it is where a new lot is the
+// same steel as its own, goes to the best lot that can make its pattern otherwise, and
+// is dropped if none can. It reports the orders whose grade has other lots than before.
+//
+// Without prices for the new lots, each takes that of an old lot of its cast and run.
+func (s *Search) Recast(casts []draft.Template, prices []float64) (touched []bool) {
+	lots := draft.LotsOf(s.w, casts)
+	if prices == nil {
+		_, old := s.Prices()
+		prices = make([]float64, len(lots))
+		for i := range lots {
+			if at := slices.IndexFunc(s.lots, func(l draft.Lot) bool {
+				return l.Cast == lots[i].Cast && l.Run == lots[i].Run && len(l.Grades) == len(lots[i].Grades)
+			}); at >= 0 {
+				prices[i] = old[at]
 			}
 		}
 	}
-	grades := make([]bool, len(w.Grades))
-	for i := range old {
-		for _, g := range old[i].Grades {
-			grades[g] = grades[g] || heir[i] == draft.None
+	return s.relot(casts, lots, prices, s.soft(0))
+}
+
+// Relot moves the search to one lot that belongs to no cast, for Pack.
+func (s *Search) Relot(lot draft.Lot, price float64) {
+	s.relot(nil, []draft.Lot{lot}, []float64{price}, phase{regime: priced})
+}
+
+func (s *Search) relot(casts []draft.Template, lots []draft.Lot, prices []float64, ph phase) (touched []bool) {
+	heirs, grades := s.inherit(lots)
+	var staying, moving []draft.Slab
+	for _, slab := range slices.Concat(s.slabs...) {
+		if slab.Lot != draft.None {
+			if slab.Lot = heirs[slab.Lot]; slab.Lot == draft.None {
+				moving = append(moving, slab)
+				continue
+			}
+		}
+		staying = append(staying, slab)
+	}
+	s.setLots(casts, lots)
+	s.SetPrices(nil, prices)
+	s.load(staying)
+	c := s.alone(ph)
+	for i := range moving {
+		c.patch.reset(moving[i].Pattern.Component)
+		c.makeOffer()
+		c.place(moving[i].Pattern, &c.offer.lots, anyDay)
+		c.commit()
+	}
+	c.report()
+
+	touched = make([]bool, len(s.w.Orders))
+	for order := range touched {
+		touched[order] = grades[s.w.Orders[order].Grade]
+	}
+	return touched
+}
+
+// inherit finds for each lot the new one that is the same steel, or None, and the
+// grades of all the lots that come or go.
+func (s *Search) inherit(lots []draft.Lot) (heirs []int, grades []bool) {
+	heirs, grades = slices.Repeat([]int{draft.None}, len(s.lots)), make([]bool, len(s.w.Grades))
+	taken := make([]bool, len(lots))
+	for i := range s.lots {
+		old := &s.lots[i]
+		for j := 0; j < len(lots) && heirs[i] == draft.None; j++ {
+			if lot := &lots[j]; !taken[j] && lot.Section == old.Section && lot.Day == old.Day && lot.Cast == old.Cast &&
+				lot.Min == old.Min && lot.Max == old.Max && slices.Equal(lot.Grades, old.Grades) {
+				heirs[i], taken[j] = j, true
+			}
+		}
+		for _, g := range old.Grades {
+			grades[g] = grades[g] || heirs[i] == draft.None
 		}
 	}
 	for j := range lots {
@@ -43,41 +85,5 @@ func (s *Search) relot(casts []draft.Template, lots []draft.Lot) (touched []bool
 			grades[g] = grades[g] || !taken[j]
 		}
 	}
-	var stay, moving []draft.Slab
-	for _, slab := range slabs {
-		if slab.Lot != draft.None {
-			if slab.Lot = heir[slab.Lot]; slab.Lot == draft.None {
-				moving = append(moving, slab)
-				continue
-			}
-		}
-		stay = append(stay, slab)
-	}
-	s.load(stay)
-	s.rehouse(moving, len(casts) > 0)
-	touched = make([]bool, len(w.Orders))
-	for order := range w.Orders {
-		touched[order] = grades[w.Orders[order].Grade]
-	}
-	return touched
-}
-
-func sameSteel(a, b *draft.Lot) bool {
-	return a.Section == b.Section && a.Day == b.Day && a.Min == b.Min && a.Max == b.Max && slices.Equal(a.Grades, b.Grades)
-}
-
-func (s *Search) rehouse(slabs []draft.Slab, limited bool) {
-	ph := s.soft(0)
-	if !limited {
-		ph.regime = priced
-	}
-	c := s.alone(ph)
-	for i := range slabs {
-		p := slabs[i].Pattern
-		c.patch.reset(p.Component)
-		c.makeOffer()
-		c.place(p, &c.offer.lots, anyDay)
-		c.commit()
-	}
-	c.report()
+	return heirs, grades
 }

@@ -20,7 +20,7 @@ func (r *revision) grow(b *budget.Budget) {
 	if book == nil {
 		return
 	}
-	choice := templates.Search(w, book, r.draft.Casts, b.Part(0.4), 2, r.Seed)[0]
+	choice := templates.Search(w, book, r.draft.Casts, b.Part(0.4), 2, r.Seed)
 	casts := slices.Clone(r.draft.Casts)
 	trial := *r
 	trial.casts = slices.Clone(r.casts)
@@ -28,6 +28,7 @@ func (r *revision) grow(b *budget.Budget) {
 		if at := slices.IndexFunc(casts, func(old draft.Template) bool { return t.Was != nil && old.Was == t.Was }); at < 0 {
 			casts, trial.casts = append(casts, t), append(trial.casts, true)
 		} else if len(t.Sets) > len(casts[at].Sets) {
+			t.Aims = t.Aims[:max(len(t.Aims)-1, 0)] // the last run may have grown
 			casts[at], trial.casts[at] = t, true
 		}
 	}
@@ -36,7 +37,7 @@ func (r *revision) grow(b *budget.Budget) {
 	}
 	trial.draft = draft.New(w, casts)
 	trial.salvaged, trial.draft.Slabs = relotted(r.salvaged, r.draft.Lots, trial.draft.Lots), relotted(r.draft.Slabs, r.draft.Lots, trial.draft.Lots)
-	trial.draft.WidenLots()
+	trial.draft.FitLots()
 	trial.damaged = append(slices.Clone(r.damaged), make([]bool, len(casts)-len(r.damaged))...)
 	search := trial.search()
 	search.Anneal(b.Part(0.7), 0.01)

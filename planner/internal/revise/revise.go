@@ -31,12 +31,17 @@ type Request struct {
 	Seed   uint64
 }
 
-// Result is a legal draft.
+// Result is the legal drafts to choose from, once their cast slabs are designed: the
+// least repair and, if it promises more, the scope designed again.
 type Result struct {
-	Draft *draft.Draft
-	// Intact tells, by cast, which stand exactly as they were.
+	Repairs []Repaired
+	Stats   domain.SolveStats
+}
+
+// Repaired is a draft, and which of its casts stand exactly as they were.
+type Repaired struct {
+	Draft  *draft.Draft
 	Intact []bool
-	Stats  domain.SolveStats
 }
 
 type revision struct {
@@ -60,6 +65,7 @@ func Repair(req Request, b *budget.Budget) (Result, error) {
 	search := r.search()
 	search.Evict()
 	r.draft = search.Draft()
+	repairs := []Repaired{{r.draft, r.intact()}}
 	if err := r.redesign(b.Part(0.5)); err != nil {
 		return Result{}, err
 	}
@@ -75,7 +81,10 @@ func Repair(req Request, b *budget.Budget) (Result, error) {
 			r.stats.CastsResolved++
 		}
 	}
-	return Result{Draft: r.draft, Intact: r.intact(), Stats: r.stats}, nil
+	if r.draft != repairs[0].Draft {
+		repairs = append(repairs, Repaired{r.draft, r.intact()})
+	}
+	return Result{Repairs: repairs, Stats: r.stats}, nil
 }
 
 // search starts a ruin and recreate within the scope.
@@ -146,78 +155,4 @@ func (r *revision) generateColumns(b *budget.Budget) (motherplate.Result, error)
 	r.stats.Rounds += result.Stats.Rounds
 	r.adopt(&draft.Draft{Casts: d.Casts, Lots: d.Lots, Slabs: slices.Concat(req.Fixed, result.Slabs)})
 	return result, nil
-}
-
-// adopt takes a legal draft in place of the present one, if it gains more than it moves.
-func (r *revision) adopt(d *draft.Draft) bool {
-	r.recognise(d)
-	if r.merit(d) <= r.merit(r.draft)+1e-6 {
-		return false
-	}
-	r.draft = d
-	return true
-}
-
-func (r *revision) merit(d *draft.Draft) float64 {
-	merit := d.Value(r.Works)
-	for i := range d.Slabs {
-		if d.Slabs[i].Was != nil {
-			merit += r.Calm
-		}
-	}
-	return merit
-}
-
-// recognise gives its past to each slab that stands just as one did in the last plan,
-// though it may have been taken out and made again, and to no other.
-func (r *revision) recognise(d *draft.Draft) {
-	same := func(a, b *draft.Slab) bool {
-		return a.Lot == b.Lot && a.Item == b.Item && a.Day == b.Day && a.Mill == b.Mill && a.SlabLength == b.SlabLength &&
-			a.Width == b.Width && a.Surplus == b.Surplus && a.Pattern.Equal(b.Pattern)
-	}
-	unclaimed := make(map[*draft.Origin]*draft.Slab, len(r.salvaged))
-	for i := range r.salvaged {
-		unclaimed[r.salvaged[i].Was] = &r.salvaged[i]
-	}
-	for i := range d.Slabs {
-		slab := &d.Slabs[i]
-		if old := unclaimed[slab.Was]; old != nil && same(old, slab) {
-			delete(unclaimed, slab.Was)
-		} else {
-			slab.Was = nil
-		}
-	}
-	gone := slices.DeleteFunc(slices.Clone(r.salvaged), func(s draft.Slab) bool { return unclaimed[s.Was] == nil })
-	for i := range d.Slabs {
-		if slab := &d.Slabs[i]; slab.Was == nil {
-			if at := slices.IndexFunc(gone, func(s draft.Slab) bool { return same(&s, slab) }); at >= 0 {
-				slab.Was, gone = gone[at].Was, slices.Delete(gone, at, at+1)
-			}
-		}
-	}
-}
-
-// intact finds the casts that have all of their slabs and no others.
-func (r *revision) intact() []bool {
-	d := r.draft
-	intact, missing := make([]bool, len(d.Casts)), make([]int, len(d.Casts))
-	for c := range d.Casts {
-		t := &d.Casts[c]
-		intact[c] = t.Was != nil && !r.Change.Rules && !r.damaged[c] && len(t.Sets) == len(t.Was.Charges)
-		for origin := range draft.Origins(t.Was) {
-			if origin.Slab.MotherPlate != nil {
-				missing[c]++
-			}
-		}
-	}
-	for i := range d.Slabs {
-		if slab := &d.Slabs[i]; slab.Lot != draft.None {
-			c := d.Lots[slab.Lot].Cast
-			intact[c], missing[c] = intact[c] && slab.Was != nil, missing[c]-1
-		}
-	}
-	for c := range intact {
-		intact[c] = intact[c] && missing[c] == 0
-	}
-	return intact
 }

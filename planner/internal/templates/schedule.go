@@ -74,7 +74,7 @@ func (s *schedule) reset(casts []cast) {
 func (s *schedule) reprice() {
 	for i := range s.flow.meters {
 		m := &s.flow.meters[i]
-		m.Price += (m.Slope() - m.Price) / 2
+		m.Price += (m.Slope() - m.Price) * Damp
 	}
 	s.reset(s.casts)
 }
@@ -223,3 +223,5 @@ func (s *schedule) resizeBins(floor float64) bool {
 	}
 	return true
 }
+
+var Damp = 0.5

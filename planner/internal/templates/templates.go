@@ -21,6 +21,9 @@ type Choice struct {
 	Casts []draft.Template
 	// Value is what the appraisal expects them to add to the plan.
 	Value float64
+	// LimitPrices and LotPrices are those of the flow, for the works' limits and for
+	// the casts' lots.
+	LimitPrices, LotPrices []float64
 }
 
 var (
@@ -29,11 +32,11 @@ var (
 	Trace     func(format string, args ...any)
 )
 
-// Search anneals several schedules side by side and gives them, best first. After
+// Search anneals several schedules side by side and gives the best. After
 // each round of cooling the worst starts again from a copy of the best.
 //
 // The stems are casts that must stay, though they may grow at their ends.
-func Search(w *works.Works, book *appraise.Appraisal, stems []draft.Template, b *budget.Budget, schedules int, seed uint64) []Choice {
+func Search(w *works.Works, book *appraise.Appraisal, stems []draft.Template, b *budget.Budget, schedules int, seed uint64) Choice {
 	m := newMenu(w, book)
 	all := make([]*schedule, schedules)
 	for i := range all {
@@ -62,15 +65,29 @@ func Search(w *works.Works, book *appraise.Appraisal, stems []draft.Template, b 
 			}
 		}
 	}
-	choices := make([]Choice, schedules)
-	for i, s := range all {
-		choices[i].Value = s.value
-		for _, c := range s.casts {
-			choices[i].Casts = append(choices[i].Casts, c.Template)
+	return all[0].choice()
+}
+
+func (s *schedule) choice() Choice {
+	w := s.w
+	choice := Choice{Value: s.value, LimitPrices: slices.Clone(s.book.Prices)}
+	slices.SortStableFunc(s.casts, func(p, q cast) int { return cmp.Or(p.Day-q.Day, p.Caster-q.Caster) })
+	for _, c := range s.casts {
+		choice.Casts = append(choice.Casts, c.Template)
+		for _, b := range c.bins {
+			choice.LotPrices = append(choice.LotPrices, b.price)
 		}
-		slices.SortStableFunc(choices[i].Casts, func(p, q draft.Template) int { return cmp.Or(p.Day-q.Day, p.Caster-q.Caster) })
 	}
-	return choices
+	for day := range w.Days {
+		meters := s.flow.meters[day*s.flow.perDay:]
+		for mill := range w.Case.Plant.Mills {
+			choice.LimitPrices[w.MillLimit(day, mill)] += meters[0].Price - s.book.MillPrice(w, day)
+		}
+		for line := range w.Case.Plant.Finishing {
+			choice.LimitPrices[w.LineLimit(day, line)] = meters[1+line].Price
+		}
+	}
+	return choice
 }
 
 // anneal cools the schedule from one temperature to another, and leaves it at the

@@ -1,0 +1,82 @@
+package revise
+
+import (
+	"slices"
+
+	"github.com/castplan/castplan/planner/internal/draft"
+)
+
+// adopt takes a legal draft in place of the present one, if it gains more than it moves.
+func (r *revision) adopt(d *draft.Draft) bool {
+	r.recognise(d)
+	if r.merit(d) <= r.merit(r.draft)+1e-6 {
+		return false
+	}
+	r.draft = d
+	return true
+}
+
+func (r *revision) merit(d *draft.Draft) float64 {
+	merit := d.Value(r.Works)
+	for i := range d.Slabs {
+		if d.Slabs[i].Was != nil {
+			merit += r.Calm
+		}
+	}
+	return merit
+}
+
+// recognise gives its past to each slab that stands just as one did in the last plan,
+// though it may have been taken out and made again, and to no other.
+func (r *revision) recognise(d *draft.Draft) {
+	same := func(a, b *draft.Slab) bool {
+		return a.Lot == b.Lot && a.Item == b.Item && a.Day == b.Day && a.Mill == b.Mill && a.SlabLength == b.SlabLength &&
+			a.Width == b.Width && a.Surplus == b.Surplus && a.Pattern.Equal(b.Pattern)
+	}
+	unclaimed := make(map[*draft.Origin]*draft.Slab, len(r.salvaged))
+	for i := range r.salvaged {
+		unclaimed[r.salvaged[i].Was] = &r.salvaged[i]
+	}
+	for i := range d.Slabs {
+		slab := &d.Slabs[i]
+		if old := unclaimed[slab.Was]; old != nil && same(old, slab) {
+			delete(unclaimed, slab.Was)
+		} else {
+			slab.Was = nil
+		}
+	}
+	gone := slices.DeleteFunc(slices.Clone(r.salvaged), func(s draft.Slab) bool { return unclaimed[s.Was] == nil })
+	for i := range d.Slabs {
+		if slab := &d.Slabs[i]; slab.Was == nil {
+			if at := slices.IndexFunc(gone, func(s draft.Slab) bool { return same(&s, slab) }); at >= 0 {
+				slab.Was = gone[at].Was
+				gone = slices.Delete(gone, at, at+1)
+			}
+		}
+	}
+}
+
+// intact finds the casts that have all of their slabs and no others.
+func (r *revision) intact() []bool {
+	d := r.draft
+	intact, missing := make([]bool, len(d.Casts)), make([]int, len(d.Casts))
+	for c := range d.Casts {
+		t := &d.Casts[c]
+		intact[c] = t.Was != nil && !r.Change.Rules && !r.damaged[c] && len(t.Sets) == len(t.Was.Charges)
+		for origin := range draft.Origins(t.Was) {
+			if origin.Slab.MotherPlate != nil {
+				missing[c]++
+			}
+		}
+	}
+	for i := range d.Slabs {
+		if slab := &d.Slabs[i]; slab.Lot != draft.None {
+			c := d.Lots[slab.Lot].Cast
+			intact[c], missing[c] = intact[c] && slab.Was != nil, missing[c]-1
+		}
+	}
+	for c := range intact {
+		intact[c] = intact[c] && missing[c] == 0
+	}
+	return intact
+}
