@@ -29,22 +29,21 @@ func (l *lone) close() {
 }
 
 // apart bounds the grades one by one, each to within a share of its value, and
-// leaves a reserve of work. Each wave gives a round to as many grades as it can,
+// leaves some work spare. Each wave gives a round to as many grades as it can,
 // those first whose rounds are cheapest for their size.
-func (p *proof) apart(gap, reserve float64) error {
-	const firstRound = 20 // units for each order
+func (p *proof) apart(gap, spare float64) error {
 	open := make([]*lone, len(p.grades))
 	for i, g := range p.grades {
-		open[i] = &lone{index: i, next: firstRound * len(g.orders)}
+		open[i] = &lone{index: i, next: p.firstRound(g)}
 		defer open[i].close()
 	}
-	rates := p.rates(p.guess)
+	rates := p.rates(p.best.limits)
 	for len(open) > 0 && !p.budget.Over() {
 		slices.SortStableFunc(open, func(a, b *lone) int {
 			return cmp.Compare(a.next/len(p.grades[a.index].orders), b.next/len(p.grades[b.index].orders))
 		})
 		var wave []*lone
-		left, expected := p.left()-reserve, 0
+		left, expected := p.left()-spare, 0
 		for _, l := range open {
 			if float64(expected+l.next) <= left {
 				wave, expected = append(wave, l), expected+l.next
@@ -62,13 +61,23 @@ func (p *proof) apart(gap, reserve float64) error {
 			p.budget.Charge(l.work)
 			err = errors.Join(err, l.err)
 		}
-		p.bound = min(p.bound, p.sum(p.guess, p.shares).safe())
+		p.bound = p.evaluate(p.best)
 		if err != nil {
 			return err
 		}
 		open = slices.DeleteFunc(open, func(l *lone) bool { return l.settled })
 	}
 	return nil
+}
+
+// firstRound estimates the work of pricing a grade.
+func (p *proof) firstRound(g *grade) int {
+	work := len(g.orders) * (10 + len(g.piles)/8)
+	for _, c := range g.parts {
+		n := len(c.open)
+		work += mosaicWork(min(n, p.laidOrders)) + n*n*len(g.piles)/500
+	}
+	return work
 }
 
 // round prices a grade once. A master with no columns knows nothing of prices, so
@@ -94,10 +103,8 @@ func (p *proof) round(l *lone, t *rates, gap, allowance float64) {
 		l.next *= 2
 		return
 	}
-	if found.bound.safe() < p.shares[i].safe() {
-		p.shares[i] = found.bound
-	}
-	if share := p.shares[i].value; !first && (len(found.columns) == 0 || l.master.stalled || share-l.master.value() <= gap*math.Abs(share)) {
+	p.best.grades[i].take(&found)
+	if share := p.best.grades[i].bound.value; !first && (len(found.columns) == 0 || l.master.stalled || share-l.master.value() <= gap*math.Abs(share)) {
 		l.settled = true
 		l.close()
 	}
@@ -105,7 +112,7 @@ func (p *proof) round(l *lone, t *rates, gap, allowance float64) {
 
 func (p *proof) solveAlone(l *lone) (ok bool) {
 	if l.master == nil {
-		l.master = p.newMaster(p.solver, p.grades[l.index:][:1], p.guess)
+		l.master = p.newMaster(p.solver, p.grades[l.index:][:1], p.best.limits)
 	}
 	l.master.add(0, p.columns[l.index][l.entered:])
 	l.entered = len(p.columns[l.index])

@@ -22,12 +22,15 @@ func Prove(w *works.Works, solver lp.Solver, b *budget.Budget) (float64, error) 
 	p := &proof{relaxation: relax(w), solver: solver, budget: b.Part(1)}
 	p.lattice = p.readLattice()
 	p.budget.Charge(1 + (len(w.Orders)+len(w.Stock))/4)
-	p.guess = p.guessPrices(p.budget.Part(0.2))
-	p.shares = p.crudeShares(p.guess, 1, p.budget)
-	p.bound = p.sum(p.guess, p.shares).safe()
+	p.best = p.crudeDual(p.guessPrices(p.budget.Part(0.9)))
+	p.bound = p.evaluate(p.best)
 	var err error
 	if solver != nil && len(p.grades) > 0 && !p.budget.Over() {
+		p.reserve = p.left() / 10
 		err = p.improve()
+		if p.reserve = 0; !p.budget.Over() {
+			p.wholeNumbers()
+		}
 	}
 	return p.lattice.round(p.bound), err
 }
@@ -39,20 +42,42 @@ type proof struct {
 	budget  *budget.Budget
 	lattice lattice
 	bound   float64
-	// shares are each grade's best bound at the guessed prices.
-	guess  prices
-	shares []total
+	best    dual
 	// By grade: the columns found alone, and the work of the last pricing.
 	columns [][]column
 	pricing []int
+	// reserve is work kept back for the last step.
+	reserve float64
 	// laidOrders is that of every pricing's effort.
 	laidOrders int
+}
+
+// dual is prices for the limits, and the best bound of each grade at them.
+type dual struct {
+	limits prices
+	grades []certificate
+}
+
+func (p *proof) crudeDual(limits prices) dual {
+	d := dual{limits: limits}
+	for _, share := range p.crudeShares(limits, 1, p.budget) {
+		d.grades = append(d.grades, certificate{bound: share})
+	}
+	return d
+}
+
+func (p *proof) evaluate(d dual) float64 {
+	sum := p.shared(d.limits)
+	for i := range d.grades {
+		sum.merge(d.grades[i].bound)
+	}
+	return sum.safe()
 }
 
 // improve first bounds each grade alone at the guessed prices, which runs on all
 // cores at any size. If the budget allows, one programme then frees the prices.
 func (p *proof) improve() error {
-	const rough, fine = 3e-2, 2e-4
+	const rough, fine = 3e-2, 5e-4
 	p.columns, p.pricing = make([][]column, len(p.grades)), make([]int, len(p.grades))
 	p.laidOrders = p.affordableMosaics()
 	if p.left() < 3*p.jointWork() {
@@ -67,13 +92,16 @@ func (p *proof) improve() error {
 // left estimates the work that the budget still has, by its clock too.
 func (p *proof) left() float64 {
 	done := p.budget.Done()
-	return min(float64(p.budget.Used())*(1-done)/done, 1e15)
+	return min(float64(p.budget.Used())*(1-done)/done, 1e15) - p.reserve
 }
 
+// mosaicWork estimates one pricing of a component's mosaics, laid out.
+func mosaicWork(orders int) int { return orders * orders * (25 + orders) / 16 }
+
 // affordableMosaics gives the largest component whose mosaics can be laid out in
-// every round. For n orders a round takes about n² units.
+// every round.
 func (p *proof) affordableMosaics() int {
-	const rounds = 16
+	const rounds = 8
 	var sizes []int
 	for _, g := range p.grades {
 		for _, c := range g.parts {
@@ -83,7 +111,7 @@ func (p *proof) affordableMosaics() int {
 	slices.Sort(sizes)
 	left := p.left()
 	for _, n := range sizes {
-		if left -= rounds * float64(n*n); left < 0 {
+		if left -= rounds * float64(mosaicWork(n)); left < 0 {
 			return n - 1
 		}
 	}
@@ -93,6 +121,8 @@ func (p *proof) affordableMosaics() int {
 // effort allows a pricing some work. Nothing is charged to the budget while
 // goroutines ask it, so what they see does not depend on their timing.
 func (p *proof) effort(allowance float64) effort {
-	const leadSteps = 400_000
-	return effort{p.laidOrders, leadSteps, func(work int) bool { return float64(work) >= allowance || p.budget.Over() }}
+	return effort{
+		laidOrders: p.laidOrders, leadSteps: 400_000, beamWidth: 300,
+		stop: func(work int) bool { return float64(work) >= allowance || p.budget.Over() },
+	}
 }

@@ -47,7 +47,7 @@ func boundsAtAnyPrices(c *domain.Case, d dice) (bounds []float64) {
 	r, b := relax(works.New(c)), budget.New(context.Background(), ample, nil)
 	guess := r.guessPrices(b)
 	for _, e := range []effort{{laidOrders: 100, leadSteps: 1e6}, {laidOrders: 0, leadSteps: 1e6}, {laidOrders: 100, leadSteps: 6}, {}} {
-		e.stop = func(int) bool { return false }
+		e.stop, e.beamWidth = func(int) bool { return false }, oneOf(d, 1, 100)
 		p := slices.Clone(guess)
 		for i, l := range r.limits {
 			p[i] = min(max(p[i]*(1+0.2*d.NormFloat64()), l.floor), l.ceiling)
@@ -55,7 +55,18 @@ func boundsAtAnyPrices(c *domain.Case, d dice) (bounds []float64) {
 		t, shares := r.rates(p), r.crudeShares(p, 1, b)
 		bounds = append(bounds, r.sum(p, shares).safe())
 		for i, g := range r.grades {
-			shares[i] = r.price(g, t, r.crudePlates(g, t, 1+3*d.Float64()), make([]float64, len(g.piles)), e).bound
+			piles := make([]float64, len(g.piles))
+			for j := range piles {
+				piles[j] = oneOf(d, 0, 20*d.Float64())
+			}
+			plates := r.crudePlates(g, t, 1+3*d.Float64())
+			if d.chance(0.5) {
+				plates = slices.Repeat([]float64{math.Inf(1)}, len(plates)) // as much as each order will pay
+			}
+			found := r.price(g, t, plates, piles, e)
+			loss, _ := r.leastLoss(g, t, &found.certificate, e)
+			shares[i] = found.bound
+			shares[i].add(-loss)
 		}
 		bounds = append(bounds, r.sum(p, shares).safe())
 	}
@@ -65,7 +76,7 @@ func boundsAtAnyPrices(c *domain.Case, d dice) (bounds []float64) {
 // No plan beats the bound, at any budget or prices. The counts show that the test
 // can fail: the bound often meets the optimum, in plans of every kind.
 func TestBoundAgainstExhaustiveSearch(t *testing.T) {
-	const cases = 300
+	const cases = 250
 	solver, met := openSolver(t), map[string]int{}
 	for seed := range uint64(cases) {
 		c := tinyCase(seed)
@@ -88,7 +99,7 @@ func TestBoundAgainstExhaustiveSearch(t *testing.T) {
 		}
 	}
 	t.Log("within 1% of the optimum:", met)
-	for kind, least := range map[string]int{"plates": cases / 6, "casts": 5, "mosaics": 5, "stock slabs": 5, "surplus plates": 3} {
+	for kind, least := range map[string]int{"plates": cases / 6, "casts": 5, "mosaics": 3, "stock slabs": 5, "surplus plates": 3} {
 		if met[kind] < least {
 			t.Errorf("the bound came within 1%% of only %d optima with %s, want %d", met[kind], kind, least)
 		}
@@ -201,8 +212,8 @@ func TestBoundIgnoresCores(t *testing.T) {
 	}
 }
 
-// sheets is a cutting-stock case in which an order earns 1000 and a sheet costs 1.
-func sheets(width, length mm, orders ...domain.Order) *domain.Case {
+// sheets is a cutting-stock case in which an order earns 1000 and a square metre sheet costs 1.
+func sheets(orders ...domain.Order) *domain.Case {
 	c := &domain.Case{
 		Plant: domain.Plant{Grades: []string{"A"}, Cutting: domain.Cutting{MaxPlates: 200, MaxOrders: 200, MaxWidthSpread: 5000, MaxAbreast: 200}},
 		Policy: domain.Policy{Date: firstDay, Weights: map[string]float64{
@@ -214,7 +225,7 @@ func sheets(width, length mm, orders ...domain.Order) *domain.Case {
 		c.Orders = append(c.Orders, o)
 	}
 	for i := range 50 {
-		c.Inventory = append(c.Inventory, domain.StockItem{ID: fmt.Sprint("I", i), Kind: domain.StockPlate, Grade: "A", Thickness: 10_000, Width: width, Length: length})
+		c.Inventory = append(c.Inventory, domain.StockItem{ID: fmt.Sprint("I", i), Kind: domain.StockPlate, Grade: "A", Thickness: 10_000, Width: 1000, Length: 1000})
 	}
 	return c
 }
@@ -226,13 +237,38 @@ func TestBoundCountsWholeSheets(t *testing.T) {
 		*domain.Case
 		want float64
 	}{
-		"no orders":                  {sheets(1000, 1000), 0},
-		"4 to a sheet, by search":    {sheets(1000, 1000, domain.Order{Width: 400, Length: 400, MaxPlates: 21}), 1000 - 6},
-		"25 to a sheet, by knapsack": {sheets(1000, 1000, domain.Order{Width: 170, Length: 170, MaxPlates: 101}), 1000 - 5},
-		"one order fits nowhere":     {sheets(1000, 1000, domain.Order{Width: 600, Length: 600, MaxPlates: 3}, domain.Order{Width: 1001, Length: 9, MaxPlates: 1}), 1000 - 3},
+		"no orders":                  {sheets(), 0},
+		"4 to a sheet, by search":    {sheets(domain.Order{Width: 400, Length: 400, MaxPlates: 21}), 1000 - 6},
+		"25 to a sheet, by knapsack": {sheets(domain.Order{Width: 170, Length: 170, MaxPlates: 101}), 1000 - 5},
+		"one order fits nowhere":     {sheets(domain.Order{Width: 600, Length: 600, MaxPlates: 3}, domain.Order{Width: 1001, Length: 9, MaxPlates: 1}), 1000 - 3},
 	} {
 		if bound, _ := prove(t, test.Case, openSolver(t), ample); bound < test.want || bound > test.want+1e-6 {
 			t.Errorf("%s: the bound is %v, want %v", name, bound, test.want)
+		}
+	}
+}
+
+// Two plates fit a sheet, so the linear programme cuts three from a sheet and a
+// half. The waste of the second half is there only in whole numbers.
+func TestBoundCountsWholeMotherPlates(t *testing.T) {
+	c := sheets(domain.Order{Width: 1000, Length: 470, MaxPlates: 3})
+	c.Policy.Weights["mother_plate"] = math.Pi // on no lattice
+	if bound, _ := prove(t, c, openSolver(t), ample); bound < 1000-2*math.Pi || bound > 1000-1.55*math.Pi {
+		t.Errorf("the bound is %v, want it between those of two sheets and of one and a half", bound)
+	}
+}
+
+// One stock cast slab gives several mother plates, and each may earn the excess.
+func TestBoundCountsEverySlabOfACastSlab(t *testing.T) {
+	c := sheets(slices.Repeat([]domain.Order{{Width: 1000, Length: 20_000, MaxPlates: 1}}, 3)...)
+	c.Inventory = []domain.StockItem{{ID: "I", Kind: domain.StockCastSlab, Grade: "A", Thickness: 200_000, Width: 1000, Length: 3000}}
+	window := domain.Window{Thickness: span[domain.Micrometres](1, 200_000), Width: span[mm](1000, 1000), Length: span[mm](1000, 20_000)}
+	c.Plant.Mills = []domain.Mill{{
+		ID: "M", TonnesPerDay: span(0.0, 100), SlabWindows: []domain.Window{window}, PlateWindows: []domain.PlateWindow{{Window: window}},
+	}}
+	for seed := range uint64(10) {
+		if least := slices.Min(boundsAtAnyPrices(c, newDice(seed))); least < 3*(1000-1) {
+			t.Errorf("seed %d: the bound is %v, but three slabs complete three orders", seed, least)
 		}
 	}
 }

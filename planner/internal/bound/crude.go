@@ -127,7 +127,7 @@ func (r *relaxation) crudeShares(p prices, markup float64, b *budget.Budget) []t
 			steps += 2 + len(c.passes)
 		}
 	}
-	b.Charge(1 + steps/20)
+	b.Charge(1 + steps/16)
 	return shares
 }
 
@@ -152,6 +152,10 @@ func (r *relaxation) guessPrices(b *budget.Budget) prices {
 	estimate := func(p prices) float64 { return r.sum(p, r.crudeShares(p, markup, b)).value }
 	least := estimate(best)
 	for step := 0; step < sweeps*len(directions) && !b.Over(); step++ {
+		// Nothing later makes up for very poor prices, but fair ones are enough.
+		if step >= 4*len(directions) && b.Done() > 0.2 {
+			break
+		}
 		d, trial := &directions[step%len(directions)], slices.Clone(best)
 		for _, move := range d.moves {
 			l := &r.limits[move.limit]

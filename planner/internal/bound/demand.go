@@ -31,20 +31,27 @@ func (r *relaxation) demand(order int, p prices) demand {
 	return d
 }
 
-// best is the most that the order gains if it buys its plates at a price. The
-// gain is linear in the plates on 1…Min−1 and on Min…Max, so the ends suffice.
+// gain is what the order keeps if it buys so many plates at a price.
+func (d demand) gain(plates int, price float64) float64 {
+	switch margin := (d.plate - price) * float64(plates); {
+	case plates == 0:
+		return 0
+	case plates < d.order.Min:
+		return margin + d.partial
+	default:
+		return margin + d.complete
+	}
+}
+
+// best is its greatest gain. That is linear in the plates on 1…Min−1 and on
+// Min…Max, so the ends suffice.
 func (d demand) best(price float64) total {
-	margin, least, most := d.plate-price, float64(d.order.Min), float64(d.order.Max)
-	gain := 0.0
-	if margin > 0 {
-		gain = max(gain, d.complete+margin*most)
-	} else {
-		gain = max(gain, d.complete+margin*least)
+	o := d.order
+	gain := max(0, d.gain(o.Min, price), d.gain(o.Max, price))
+	if o.Min > 1 {
+		gain = max(gain, d.gain(1, price), d.gain(o.Min-1, price))
 	}
-	if least > 1 {
-		gain = max(gain, d.partial+max(margin, margin*(least-1)))
-	}
-	return total{gain, gain + most*(math.Abs(d.plate)+math.Abs(price))}
+	return total{gain, gain + float64(o.Max)*(math.Abs(d.plate)+math.Abs(price))}
 }
 
 // breakEven is the lowest price at which the order gains nothing.

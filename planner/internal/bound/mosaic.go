@@ -38,8 +38,7 @@ func (s *search) weighMosaic(b *branch) {
 	if !s.pays(n.area, profit) {
 		return
 	}
-	large := len(s.part.open) > s.laidOrders && o.passes[0].mill != works.NoMill
-	if b.plates > laidPlates || large || s.lastStep-s.steps < s.leadSteps/2 {
+	if b.plates > laidPlates || s.byArea() || s.lastStep-s.steps < s.leadSteps/2 {
 		s.try(&n, profit)
 		return
 	}
@@ -50,6 +49,12 @@ func (s *search) weighMosaic(b *branch) {
 	if s.Shear.Along {
 		s.cut(false, area)
 	}
+}
+
+// byArea tells whether the component is too large to lay out the offer's mosaics.
+// A stock plate holds few.
+func (s *search) byArea() bool {
+	return len(s.part.open) > s.laidOrders && s.offer.passes[0].mill != works.NoMill
 }
 
 // pays tells whether a layout that takes an area can fit and beat the best.
@@ -114,18 +119,18 @@ func (s *search) cut(across bool, area float64) {
 		}
 		h.sides = slices.Insert(h.sides, at, next)
 	}
-	s.fill(0, &stack{code: math.MaxInt, area: area, count: h.need.plates}, group{})
+	s.fill(0, stack{code: math.MaxInt, area: area, count: h.need.plates}, group{})
 }
 
 // fill chooses how many plates of side i join the group. The first side with
 // any left must join, and the last group takes all.
-func (s *search) fill(i int, done *stack, g group) {
+func (s *search) fill(i int, done stack, g group) {
 	h := &s.shears
 	if s.steps++; s.steps > s.lastStep {
 		return
 	}
 	if i == len(h.sides) {
-		s.closeGroup(done, &g)
+		s.closeGroup(&done, &g)
 		return
 	}
 	p := &h.sides[i]
@@ -162,7 +167,7 @@ func (s *search) closeGroup(done *stack, g *group) {
 	n := h.need
 	switch {
 	case next.count > 0:
-		s.fill(0, &next, group{})
+		s.fill(0, next, group{})
 	case h.across && next.abreast > 1:
 		n.width, n.length = span, depth
 		s.try(&n, h.profit)

@@ -1,6 +1,7 @@
 package bound
 
 import (
+	"math"
 	"slices"
 
 	"github.com/castplan/castplan/domain"
@@ -21,10 +22,25 @@ type column struct {
 	mills, supplies []int
 }
 
-// priced is the outcome of pricing one grade.
+// certificate is a grade's share of the bound, with the prices that prove it
+// unless it is the crude one.
+type certificate struct {
+	bound total
+	// No mother plate of new steel earns more than it costs, and none from a pile
+	// earns more than the pile's excess.
+	plates, piles, excess []float64
+}
+
+// take keeps the lower of two bounds.
+func (c *certificate) take(p *priced) {
+	if p.finished && p.bound.safe() < c.bound.safe() {
+		*c = p.certificate
+	}
+}
+
+// priced is the outcome of pricing one grade. It proves nothing unless finished.
 type priced struct {
-	// bound is the grade's share of the bound. It holds only if finished.
-	bound    total
+	certificate
 	finished bool
 	columns  []column
 	work     int
@@ -38,22 +54,24 @@ type effort struct {
 	// leadSteps ends the search of one lead, which then counts at its first
 	// estimate. After half of them its mosaics count by area.
 	leadSteps int
+	// beamWidth is the most states kept in the search for a least loss.
+	beamWidth int
 	// stop is told the work so far, and may abandon the pricing.
 	stop func(work int) bool
 }
 
 func (s *search) stopped() bool {
-	const askEvery = 10_000
+	const askEvery = 1000
 	if !s.abandoned && s.steps >= s.asked+askEvery {
 		s.asked, s.abandoned = s.steps, s.stop(s.steps/stepsPerUnit)
 	}
-	return s.abandoned || s.giveUp > 0 && s.steps >= s.giveUp
+	return s.abandoned || s.steps >= s.giveUp
 }
 
 // price bounds a grade, from any guess at the prices of its orders' plates and
 // any from 0 up at those of its piles.
 func (r *relaxation) price(g *grade, t *rates, plates, piles []float64, e effort) priced {
-	s := search{relaxation: r, effort: e, steps: 8 * len(g.orders), abandoned: e.stop(0)}
+	s := search{relaxation: r, effort: e, steps: 8 * len(g.orders), giveUp: math.MaxInt, abandoned: e.stop(0)}
 	plates = slices.Clone(plates)
 	for i, order := range g.orders {
 		plates[i] = min(plates[i], r.demand(order, t.prices).breakEven())
@@ -74,7 +92,10 @@ func (r *relaxation) price(g *grade, t *rates, plates, piles []float64, e effort
 			}
 		}
 	}
-	out := priced{finished: !s.abandoned, columns: s.columns, work: s.steps/stepsPerUnit + 2*len(s.columns)}
+	out := priced{
+		certificate: certificate{plates: plates, piles: piles, excess: excess},
+		finished:    !s.abandoned, columns: s.columns, work: s.steps/stepsPerUnit + 2*len(s.columns),
+	}
 	for i, order := range g.orders {
 		out.bound.merge(r.demand(order, t.prices).best(plates[i]))
 	}
@@ -103,7 +124,7 @@ func (s *search) stock(from *pile) {
 		s.giveUp = s.steps + s.leadSteps/2
 		s.all()
 		finished := s.steps < s.giveUp
-		if s.giveUp = 0; finished {
+		if s.giveUp = math.MaxInt; finished {
 			return
 		}
 		if s.part.crowded == nil {

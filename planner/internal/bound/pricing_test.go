@@ -83,7 +83,7 @@ func earns(w *works.Works, s *search, t *rates, p *pattern.Pattern, f *works.Fit
 }
 
 func newTestSearch(r *relaxation, d dice, leadSteps int) *search {
-	s := &search{relaxation: r, part: r.grades[0].parts[0], effort: effort{100, leadSteps, func(int) bool { return false }}}
+	s := &search{relaxation: r, part: r.grades[0].parts[0], giveUp: math.MaxInt, effort: effort{100, leadSteps, 1000, func(int) bool { return false }}}
 	for _, order := range s.part.open {
 		s.prices = append(s.prices, r.Orders[order].Tonnes*(12*d.Float64()-1)+3*d.Float64())
 	}
@@ -160,6 +160,76 @@ func TestCastPricingAgainstEnumeration(t *testing.T) {
 	if even < 20 {
 		t.Errorf("a pattern broke even in only %d cases", even)
 	}
+}
+
+// The least loss is that of the best whole numbers of real patterns, up to the
+// ceiling. A narrow beam may fall short of it but never passes it.
+func TestLeastLossAgainstEnumeration(t *testing.T) {
+	lossy := 0
+	for seed := range uint64(150) {
+		w := sixPlates(seed)
+		if w == nil {
+			continue
+		}
+		r, d := relax(w), newDice(seed)
+		s, g, rates := newTestSearch(r, d, 1e7), r.grades[0], r.rates(make(prices, len(r.limits)))
+		s.part.passes = nil // the stock plate is the only steel
+		if d.chance(0.5) {
+			s.prices[len(s.prices)-1] = -0.1 // a plate that brings in nothing may still spare its order a loss
+		}
+		r.offerStock(&s.offer, s.part, rates, 0, &g.piles[0], 0)
+		s.all()
+		at := &certificate{piles: []float64{0}, excess: []float64{s.excess}}
+		losses := map[*pattern.Pattern]float64{}
+		for _, p := range everyPattern(w) {
+			if f, ok := w.FitPlate(&w.Stock[0], s.part.Component, p.Box, w.PlainRates()); ok {
+				losses[p] = s.excess - earns(w, s, rates, p, &f, rates.tonne)
+			}
+		}
+		ceiling := oneOf(d, 3, 1e6)
+		want := min(lossFrom(s, rates.prices, losses, [6]int{}, map[[6]int]float64{}), ceiling)
+		if want > 0 && want < ceiling {
+			lossy++
+		}
+		s.census = new(census)
+		if !s.takeCensus(g, rates, at, ceiling) {
+			t.Fatalf("seed %d: the census was not finished", seed)
+		}
+		if got := s.leastCover(rates.prices, ceiling); math.Abs(got-want) > 1e-9 {
+			t.Errorf("seed %d: the least loss is %v, enumeration finds %v", seed, got, want)
+		}
+		s.beamWidth = 1
+		if got := s.leastCover(rates.prices, ceiling); got > want+1e-9 {
+			t.Errorf("seed %d: a narrow beam finds %v, above %v", seed, got, want)
+		}
+	}
+	if lossy < 30 {
+		t.Errorf("only %d cases had a loss", lossy)
+	}
+}
+
+// lossFrom is the least further loss once so many plates of each order are cut.
+func lossFrom(s *search, p prices, losses map[*pattern.Pattern]float64, cut [6]int, known map[[6]int]float64) float64 {
+	if least, ok := known[cut]; ok {
+		return least
+	}
+	least := 0.0
+	for i, order := range s.part.open {
+		if cut[order] > s.Orders[order].Max {
+			return math.Inf(1)
+		}
+		d := s.demand(order, p)
+		least += d.best(s.prices[i]).value - d.gain(cut[order], s.prices[i])
+	}
+	for layout, loss := range losses {
+		more := cut
+		for _, c := range layout.Counts {
+			more[c.Order] += c.Plates
+		}
+		least = min(least, loss+lossFrom(s, p, losses, more, known))
+	}
+	known[cut] = least
+	return least
 }
 
 func suppliesOf(c *part) (supplies []int) {

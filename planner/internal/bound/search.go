@@ -25,21 +25,25 @@ type search struct {
 	// and for casts that for each plate of the lead. per is 1 or those plates.
 	excess, per float64
 	columns     []column
-	// steps counts work; the lead's search ends at lastStep, and the offer's at
-	// giveUp unless that is 0.
+	// steps counts work; the lead's search ends at lastStep, and every search at
+	// giveUp.
 	steps, lastStep, giveUp int
 	// abandoned tells that stop, last asked at the step asked, said so.
 	asked     int
 	abandoned bool
 
-	pieces []piece
-	ahead  []outlook
-	chosen []count
-	routes []int
-	mosaic bool
-	frame  reach
-	best   layout
-	shears shears
+	leading piece
+	pieces  []piece
+	ahead   []outlook
+	chosen  []count
+	routes  []int
+	mosaic  bool
+	frame   reach
+	best    layout
+	shears  shears
+	// census, if set, is told every layout that earns more than excess, and then
+	// neither excess nor the prices change.
+	census *census
 }
 
 // piece is an order as the search sees it. Its size is a length with a kerf in
@@ -91,6 +95,7 @@ func (s *search) newPiece(index int, size, rate, room float64) piece {
 func (s *search) simple() {
 	o, kerf, open := &s.offer, float64(s.Shear.Kerf), s.part.open
 	s.mosaic = false
+	densest := 0.0 // profit for each unit of area, among the orders no wider than the lead
 	for i, order := range slices.Backward(open) {
 		if s.stopped() {
 			return
@@ -101,19 +106,40 @@ func (s *search) simple() {
 		s.steps += 1 + len(o.passes)/2
 		room, rate := s.frame.length-o.crop+kerf, o.slope*width
 		lead := s.newPiece(i, float64(widest.Length)+kerf, rate, room)
-		if lead.most < 1 {
+		net := -s.frame.intercept - rate*(o.crop-kerf)
+		densest = max(densest, lead.profit/float64(widest.Width*widest.Length))
+		if lead.most < 1 || net+room*max(densest*float64(widest.Width)-rate, 0) <= s.excess {
 			continue
 		}
 		s.pieces = s.pieces[:0]
 		for j := i + 1; j < len(open) && s.Orders[open[j]].Width >= widest.Width-s.Shear.MaxSpread; j++ {
 			s.steps++
-			if p := s.newPiece(j, float64(s.Orders[open[j]].Length)+kerf, rate, room-lead.size); p.most > 0 && p.profit > 0 {
+			if p := s.newPiece(j, float64(s.Orders[open[j]].Length)+kerf, rate, room-lead.size); p.most > 0 && (p.profit > 0 || s.census != nil) {
 				s.pieces = append(s.pieces, p)
 			}
 		}
-		s.rank()
-		s.lead(&lead, room, -s.frame.intercept-rate*(o.crop-kerf))
+		if s.sift(&lead, room, net) {
+			s.rank()
+			s.lead(lead, room, net)
+		}
 	}
+}
+
+// sift drops the pieces that cannot pay even if the densest fills all the room
+// beside them and one plate of the lead, and tells whether the lead itself can.
+func (s *search) sift(lead *piece, room, net float64) bool {
+	density := max(lead.net/lead.size, 0)
+	for i := range s.pieces {
+		if p := &s.pieces[i]; p.net > density*p.size {
+			density = p.net / p.size
+		}
+	}
+	spare := net + lead.net + (room-lead.size)*density - s.excess
+	if spare <= 0 {
+		return false
+	}
+	s.pieces = slices.DeleteFunc(s.pieces, func(p piece) bool { return density*p.size-p.net >= spare })
+	return true
 }
 
 // mosaics searches the patterns of rule M5, led by their narrowest order. Plates
@@ -145,14 +171,19 @@ func (s *search) mosaics() {
 		s.pieces = slices.Delete(s.pieces, at, at+1)
 		s.steps += len(o.passes) / 2
 		if s.frame = o.reach(width, lead.Mills); s.frame.area > 0 {
-			s.lead(&lead, (s.frame.area-o.crop*width)/margin*slack, -s.frame.intercept-s.Weights.Mosaic-o.slope*o.crop*width)
+			s.lead(lead, (s.frame.area-o.crop*width)/margin*slack, -s.frame.intercept-s.Weights.Mosaic-o.slope*o.crop*width)
 		}
 	}
 }
 
 func (s *search) rank() {
 	s.steps += 3 * len(s.pieces)
-	slices.SortFunc(s.pieces, func(a, b piece) int { return cmp.Or(cmp.Compare(b.gain, a.gain), a.index-b.index) })
+	slices.SortFunc(s.pieces, func(a, b piece) int {
+		if a.gain == b.gain {
+			return a.index - b.index
+		}
+		return cmp.Compare(b.gain, a.gain)
+	})
 }
 
 func (s *search) lookAhead() {
@@ -180,40 +211,45 @@ func (b branch) with(p *piece, plates int) branch {
 
 // lead covers the layouts of one lead. For casts it then lowers the lead's price
 // by the excess, after which none of them earns more than it costs.
-func (s *search) lead(p *piece, room, net float64) {
+func (s *search) lead(lead piece, room, net float64) {
+	s.leading = lead
+	p := &s.leading
 	s.lookAhead()
 	s.best.earns, s.lastStep, s.per = 0, s.steps+s.leadSteps, 1
+	if s.mosaic && s.byArea() && s.census == nil {
+		s.lastStep = s.steps + s.leadSteps/200 // by area, the first estimate is nearly exact
+	}
 	s.routes = append(s.routes[:0], p.Route)
-	unexplored := 0.0
+	unexplored, lowers := math.Inf(-1), s.offer.pile == none && s.census == nil
 	for plates := min(p.most, int(room/p.size)); plates > 0; plates-- {
-		if s.offer.pile == none {
+		if lowers {
 			s.per = float64(plates)
 		}
 		s.chosen = append(s.chosen[:0], count{p, plates})
 		b := branch{room: room, net: net, mills: works.AnyMill}.with(p, plates)
-		s.extend(0, &b)
+		s.extend(0, b)
 		if s.steps > s.lastStep {
 			unexplored = max(unexplored, (b.net+s.hope(0, &b))/s.per)
 		}
 	}
 	s.keep(&s.best)
 	s.excess = max(s.excess, unexplored)
-	if s.offer.pile == none {
+	if lowers {
 		s.prices[p.index] -= s.excess
 		s.excess = 0
 	}
 }
 
-func (s *search) extend(from int, b *branch) {
+func (s *search) extend(from int, b branch) {
 	if s.steps++; s.steps > s.lastStep {
 		return
 	}
 	if b.net > s.excess*s.per {
-		s.weigh(b)
+		s.weigh(&b)
 	}
 	for i := from; i < len(s.pieces) && len(s.chosen) < s.Shear.MaxOrders && b.plates < s.Shear.MaxPlates; i++ {
 		p := &s.pieces[i]
-		if s.steps++; b.net+s.hope(i, b)+min(p.gain, 0) <= s.excess*s.per || s.steps > s.lastStep {
+		if s.steps++; b.net+s.hope(i, &b)+min(p.gain, 0) <= s.excess*s.per || s.steps > s.lastStep {
 			return
 		}
 		routes := len(s.routes)
@@ -232,14 +268,14 @@ func (s *search) extend(from int, b *branch) {
 }
 
 // add branches on the number of plates of one more piece.
-func (s *search) add(i int, b *branch) {
+func (s *search) add(i int, b branch) {
 	p, depth := &s.pieces[i], len(s.chosen)
 	s.chosen = append(s.chosen, count{p, 0})
 	for plates := min(p.most, s.Shear.MaxPlates-b.plates, int(b.room/p.size)); plates > 0; plates-- {
 		s.steps++
 		if next := b.with(p, plates); next.net+s.hope(i+1, &next) > s.excess*s.per {
 			s.chosen[depth].plates = plates
-			s.extend(i+1, &next)
+			s.extend(i+1, next)
 		}
 	}
 	s.chosen = s.chosen[:depth]
@@ -259,7 +295,12 @@ func (s *search) weigh(b *branch) {
 func (s *search) try(n *need, profit float64) {
 	s.steps += len(s.offer.passes)
 	f := s.offer.cheapest(n)
-	if earns := profit - f.cost; earns > s.excess*s.per {
+	switch earns := profit - f.cost; {
+	case earns <= s.excess*s.per:
+	case s.census != nil:
+		s.steps += 3
+		s.census.note(s.chosen, earns)
+	default:
 		s.excess = earns / s.per
 		s.best = layout{plates: s.best.plates[:0], need: *n, fit: f, mosaic: s.mosaic, earns: earns}
 		for _, c := range s.chosen {

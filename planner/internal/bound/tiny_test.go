@@ -104,13 +104,13 @@ func tinyPolicy(d dice) domain.Policy {
 }
 
 func tinyCaster(d dice, c *domain.Case) {
-	shortest, lightest := d.mm(3, 5), 0.0
+	shortest := d.mm(3, 5)
 	k := domain.Caster{
 		ID: "K", Strands: 1, Thicknesses: []domain.Micrometres{slabThickness}, Width: span(3, d.mm(3, 4)),
 		SlabLength: span(shortest, shortest+d.mm(0, 1)), CastSlabLength: span[mm](1, 20), SlabsPerCastSlab: span(1, 2),
 		ChargesPerCast: span(1, 2), MaxStrandGap: 1, ChargesPerDay: 1, ChargeMinutes: 500, SetupMinutes: oneOf(d, 0, 440, 900.0),
 	}
-	lightest = 2 * areaTonnes * float64(3*shortest)
+	lightest := 2 * areaTonnes * float64(3*shortest)
 	k.ChargeWeight = span(lightest*oneOf(d, 0, 1.0), lightest*oneOf(d, 1, 1.9))
 	switch {
 	case c.Policy.Days == 2:

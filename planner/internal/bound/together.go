@@ -56,7 +56,7 @@ func (p *proof) settled(least float64) bool {
 	if p.lattice.step > 0 {
 		return p.lattice.round(p.bound) <= p.lattice.round(least+1e-6)
 	}
-	return p.bound-least <= 5e-5*math.Abs(p.bound)
+	return p.bound-least <= 1e-4*math.Abs(p.bound)
 }
 
 // priceAll bounds the case at the master's prices, and counts the new columns.
@@ -67,15 +67,16 @@ func (p *proof) priceAll(m *master) int {
 		plates, piles := m.gradePrices(i)
 		found[i] = p.price(p.grades[i], t, plates, piles, p.effort(spare*float64(p.pricing[i]+1)))
 	})
-	columns, shares := 0, p.crudeShares(limits, 1, p.budget)
+	columns, d := 0, p.crudeDual(limits)
 	for i, f := range found {
 		p.pricing[i] = f.work
 		p.budget.Charge(f.work)
 		m.add(i, f.columns)
-		if columns += len(f.columns); f.finished && f.bound.safe() < shares[i].safe() {
-			shares[i] = f.bound
-		}
+		d.grades[i].take(&f)
+		columns += len(f.columns)
 	}
-	p.bound = min(p.bound, p.sum(limits, shares).safe())
+	if bound := p.evaluate(d); bound < p.bound {
+		p.best, p.bound = d, bound
+	}
 	return columns
 }
