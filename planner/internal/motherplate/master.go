@@ -344,7 +344,7 @@ func (m *master) solve(b *budget.Budget) (bool, error) {
 // simplexWork is fitted to Clp: a start that reads the whole model, and
 // iterations that grow dearer with its size.
 func simplexWork(rows, columns, iterations int) int {
-	return 100 + rows/2 + columns/2 + iterations*(3+(rows+columns)/90)
+	return 100 + rows/2 + columns/2 + iterations*(3+(rows+columns)/70)
 }
 
 // promise is the value of the choice with the relaxation's solution added.

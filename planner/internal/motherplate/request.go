@@ -1,4 +1,5 @@
 // Package motherplate designs mother plates by column generation.
+// docs/column-generation.md describes the method.
 package motherplate
 
 import (
@@ -33,9 +34,9 @@ type Request struct {
 	Start []draft.Slab
 	Calm  float64
 
-	// Grouping, if set, takes the place of Lots.
+	// Grouping, if set, takes the place of Lots and Start.
 	Grouping *Grouping
-	// Heuristic confines pricing to KPOG, BFD, FBS and NBWM. Otherwise a
+	// Heuristic confines pricing to KPOG, BFD, FBS and NBWM, with no repacking. Otherwise a
 	// component is priced exactly wherever it is small enough.
 	Heuristic bool
 }

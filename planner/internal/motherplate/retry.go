@@ -10,7 +10,7 @@ const (
 	// A retry frees the mother plates of about this many orders.
 	ordersPerRetry = 120
 	// Retries end when this many in a row for each such stretch of the book gain nothing.
-	idleRetries = 12
+	idleRetries = 24
 	retryNoise  = 1.0
 	// A MIP costs as much as several dives, so only some retries have one.
 	mipEvery = 4
