@@ -94,6 +94,7 @@ linters:
             - { pkg: os, desc: the core touches no disk }
             - { pkg: net, desc: the core touches no network }
             - { pkg: database, desc: the core touches no database }
+          allow: [net/url]
         service:
           list-mode: lax
           files: ["${base-path}/service/**", "!$test"]

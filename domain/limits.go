@@ -18,6 +18,8 @@ const (
 const (
 	// maxCount bounds a plant's lists, and its counts of charges, slabs and plates.
 	maxCount = 10_000
+	// maxMills lets a set of mills be one machine word.
+	maxMills = 64
 	// maxAmount bounds tonnes, minutes, weights and gaps, which may be set very
 	// high to mean "no limit".
 	maxAmount    = 1_000_000_000

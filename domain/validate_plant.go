@@ -83,6 +83,9 @@ func (v *validator) facilities(p *Plant, known plantNames) {
 		v.define(at+".id", r.ID, ids)
 		between(v, at+".charges_per_day", r.ChargesPerDay, 0, maxAmount)
 	})
+	if len(p.Mills) <= maxCount {
+		v.fewEnough("mills", len(p.Mills), maxMills)
+	}
 	each(v, "mills", p.Mills, func(at string, m *Mill) {
 		listed(at+".id", m.ID)
 		v.mill(at, m, known)

@@ -41,6 +41,11 @@ func TestEachBadValueIsNamed(t *testing.T) {
 		{"plant.json:0:casters[0].width_mm.max", func(w *works) { w.caster.Width.Max = MaxWidth + 1 }},
 		{"plant.json:0:casters[0].charge_weight_t.min", func(w *works) { w.caster.ChargeWeight.Min = math.NaN() }},
 		{"plant.json:0:casters[0].charges_per_day", func(w *works) { w.caster.ChargesPerDay = -1 }},
+		{"plant.json:0:mills", func(w *works) {
+			for mill := w.Plant.Mills[0]; len(w.Plant.Mills) <= 64; w.Plant.Mills = append(w.Plant.Mills, mill) {
+				mill.ID += "'"
+			}
+		}},
 		{"plant.json:0:mills[1].id", func(w *works) { w.Plant.Mills[1].ID = "CC2" }},
 		{"plant.json:0:mills[0].tonnes_per_day.max", func(w *works) { w.mill.TonnesPerDay.Max = math.Inf(1) }},
 		{"plant.json:0:mills[0].slab_windows", func(w *works) { w.mill.SlabWindows = nil }},

@@ -2,6 +2,7 @@ package planner
 
 import (
 	"context"
+	"math"
 
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/planner/internal/assemble"
@@ -57,13 +58,14 @@ func (s *solve) repair(b *budget.Budget, last *domain.Plan, change revise.Change
 		return nil, err
 	}
 	var best *Result
+	most := math.Inf(-1)
 	for _, repair := range repaired.Repairs {
 		result, err := s.assemble(repair.Draft, assemble.Options{Calm: calm, Intact: repair.Intact})
 		if err != nil {
 			return nil, err
 		}
-		if best == nil || merit(result.Plan, last, calm) > merit(best.Plan, last, calm) {
-			best = result
+		if own := merit(result.Plan, last, calm) + repair.Favour; own > most {
+			best, most = result, own
 		}
 	}
 	best.Stats = repaired.Stats

@@ -7,23 +7,32 @@ import (
 )
 
 // adopt takes a legal draft in place of the present one, if it gains more than it moves.
-func (r *revision) adopt(d *draft.Draft) bool {
-	r.recognise(d)
-	if r.merit(d) <= r.merit(r.draft)+1e-6 {
-		return false
+func (r *revision) adopt(d *draft.Draft) {
+	if r.recognise(d); r.merit(d) > r.merit(r.draft)+1e-6 {
+		r.draft = d
 	}
-	r.draft = d
-	return true
 }
 
 func (r *revision) merit(d *draft.Draft) float64 {
-	merit := d.Value(r.Works)
+	merit := d.Value(r.Works) + r.favour(d)
 	for i := range d.Slabs {
 		if d.Slabs[i].Was != nil {
 			merit += r.Calm
 		}
 	}
 	return merit
+}
+
+// favour counts the bonus of each rush order that the change touches a second time,
+// so that the cost of moving slabs does not keep one out.
+func (r *revision) favour(d *draft.Draft) float64 {
+	ledger, favour := draft.NewLedger(r.Works, d.Lots, d.Slabs), 0.0
+	for _, order := range slices.Compact(slices.Sorted(slices.Values(r.orders))) {
+		if o := &r.Works.Orders[order]; o.Rush && ledger.Made[order] >= o.Min {
+			favour += max(ledger.Outcome(order), 0)
+		}
+	}
+	return favour
 }
 
 // recognise gives its past to each slab that stands just as one did in the last plan,

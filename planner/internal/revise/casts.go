@@ -52,12 +52,7 @@ func (r *revision) grow(b *budget.Budget) {
 // wanting reports whether more steel might pay: there is more room than before, or an
 // order that the change touches is incomplete.
 func (r *revision) wanting() bool {
-	w := r.Works
-	if r.Change.MoreCasting || len(r.draft.Casts) < len(r.Last.Casts) {
-		return true
-	}
-	made := draft.NewLedger(w, r.draft.Lots, r.draft.Slabs).Made
-	return slices.ContainsFunc(r.Change.Orders, func(order int) bool { return made[order] < max(w.Orders[order].Min, 1) })
+	return r.Change.MoreCasting || len(r.draft.Casts) < len(r.Last.Casts) || slices.Contains(r.wanted(), true)
 }
 
 // hasRoom reports whether some caster could pour another charge.

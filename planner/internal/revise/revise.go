@@ -32,7 +32,7 @@ type Request struct {
 }
 
 // Result is the legal drafts to choose from, once their cast slabs are designed: the
-// least repair and, if it promises more, the scope designed again.
+// least repair first, and then each wider one that promised more.
 type Result struct {
 	Repairs []Repaired
 	Stats   domain.SolveStats
@@ -42,6 +42,8 @@ type Result struct {
 type Repaired struct {
 	Draft  *draft.Draft
 	Intact []bool
+	// Favour counts for the draft on top of its value.
+	Favour float64
 }
 
 type revision struct {
@@ -55,6 +57,8 @@ type revision struct {
 	// prices are those of the works' limits, once they are known.
 	prices []float64
 	stats  domain.SolveStats
+	// repairs are the drafts adopted so far.
+	repairs []Repaired
 }
 
 // Repair revises the last plan.
@@ -65,8 +69,11 @@ func Repair(req Request, b *budget.Budget) (Result, error) {
 	search := r.search()
 	search.Evict()
 	r.draft = search.Draft()
-	repairs := []Repaired{{r.draft, r.intact()}}
-	if err := r.redesign(b.Part(0.5)); err != nil {
+	r.record()
+	if !r.touchesAnything() {
+		return Result{Repairs: r.repairs}, nil
+	}
+	if err := r.redesign(b.Part(0.7)); err != nil {
 		return Result{}, err
 	}
 	r.grow(b)
@@ -81,10 +88,8 @@ func Repair(req Request, b *budget.Budget) (Result, error) {
 			r.stats.CastsResolved++
 		}
 	}
-	if r.draft != repairs[0].Draft {
-		repairs = append(repairs, Repaired{r.draft, r.intact()})
-	}
-	return Result{Repairs: repairs, Stats: r.stats}, nil
+	r.record()
+	return Result{Repairs: r.repairs, Stats: r.stats}, nil
 }
 
 // search starts a ruin and recreate within the scope.
@@ -98,22 +103,41 @@ func (r *revision) search() *improve.Search {
 	return search
 }
 
-// redesign designs the slabs of the scope again.
+// record adds the present draft to the repairs, unless it is the last of them.
+func (r *revision) record() {
+	if len(r.repairs) == 0 || r.repairs[len(r.repairs)-1].Draft != r.draft {
+		r.repairs = append(r.repairs, Repaired{r.draft, r.intact(), r.favour(r.draft)})
+	}
+}
+
+// redesign designs the slabs of the scope again: first only round the orders that the
+// change is about, which moves least, and then throughout.
 func (r *revision) redesign(b *budget.Budget) error {
-	var lotPrices []float64
+	var generated motherplate.Result
+	var fixed []draft.Slab
 	if r.Solver != nil {
-		result, err := r.generateColumns(b.Part(0.5))
-		if err != nil {
+		req := r.columnRequest(b.Part(0.45))
+		var err error
+		if generated, err = r.generateColumns(req); err != nil {
 			return err
 		}
-		r.prices, lotPrices = result.LimitPrices, result.LotPrices
+		r.prices, fixed = generated.LimitPrices, req.Fixed
 	}
 	search := r.search()
-	search.SetPrices(nil, lotPrices)
-	_, _, orders := r.open()
-	// Half of the work goes to the few orders that the change is about.
-	search.Focus(r.touchedOrders(r.Works))
+	search.SetPrices(nil, generated.LotPrices)
+	search.Focus(r.wanted())
+	search.Insert(b.Part(0.15))
+	r.adopt(search.Draft())
+	r.record()
+	if r.Solver != nil {
+		r.adopt(&draft.Draft{Casts: r.draft.Casts, Lots: r.draft.Lots, Slabs: slices.Concat(fixed, generated.Slabs)})
+	}
+
+	search = r.search()
+	search.SetPrices(nil, generated.LotPrices)
+	search.Focus(r.touchedOrders())
 	search.Anneal(b.Part(0.25), 0)
+	_, _, orders := r.open()
 	search.Focus(orders)
 	search.Anneal(b.Part(0.4), 0)
 	search.Harden(b)
@@ -122,7 +146,8 @@ func (r *revision) redesign(b *budget.Budget) error {
 	return nil
 }
 
-func (r *revision) generateColumns(b *budget.Budget) (motherplate.Result, error) {
+// columnRequest asks for the slabs of the scope, with the others fixed.
+func (r *revision) columnRequest(b *budget.Budget) motherplate.Request {
 	w, d := r.Works, r.draft
 	lots, items, orders := r.open()
 	req := motherplate.Request{Works: w, Solver: r.Solver, Budget: b, Pool: r.Pool, Orders: orders, Calm: r.Calm, Lots: slices.Clone(d.Lots)}
@@ -143,6 +168,10 @@ func (r *revision) generateColumns(b *budget.Budget) (motherplate.Result, error)
 			req.Fixed = append(req.Fixed, slab)
 		}
 	}
+	return req
+}
+
+func (r *revision) generateColumns(req motherplate.Request) (motherplate.Result, error) {
 	result, err := motherplate.Design(req)
 	if err != nil {
 		return result, err
@@ -150,9 +179,6 @@ func (r *revision) generateColumns(b *budget.Budget) (motherplate.Result, error)
 	for _, p := range result.Patterns {
 		r.Pool.Add(p)
 	}
-	r.stats.ColumnsReused += result.Stats.ColumnsReused
-	r.stats.ColumnsGenerated += result.Stats.ColumnsGenerated
-	r.stats.Rounds += result.Stats.Rounds
-	r.adopt(&draft.Draft{Casts: d.Casts, Lots: d.Lots, Slabs: slices.Concat(req.Fixed, result.Slabs)})
+	r.stats = result.Stats
 	return result, nil
 }

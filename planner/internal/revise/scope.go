@@ -5,7 +5,6 @@ import (
 
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/planner/internal/draft"
-	"github.com/castplan/castplan/planner/internal/works"
 )
 
 // castsPerOrder is how many casts an order opens: the first that may pour its grade.
@@ -16,6 +15,8 @@ type scope struct {
 	casts []bool
 	// components are those that the change itself touches.
 	components []bool
+	// orders are those that are new, amended or have lost plates.
+	orders []int
 	// days are those whose mills and finishing lines must be shared out anew.
 	days []bool
 }
@@ -48,7 +49,7 @@ func (r *revision) findScope(last *domain.Plan, change *Change) {
 // touchOrder opens an order's component, and casts in which it could be made.
 func (r *revision) touchOrder(order int) {
 	o, d := &r.Works.Orders[order], r.draft
-	r.components[o.Component] = true
+	r.components[o.Component], r.orders = true, append(r.orders, order)
 	var casts []int
 	for i := range d.Lots {
 		if lot := &d.Lots[i]; lot.Day >= o.Earliest && slices.Contains(lot.Grades, o.Grade) && !slices.Contains(casts, lot.Cast) {
@@ -123,10 +124,25 @@ func (r *revision) open() (lots, items, orders []bool) {
 }
 
 // touchedOrders gives the orders of the components that the change touches.
-func (r *revision) touchedOrders(w *works.Works) []bool {
+func (r *revision) touchedOrders() []bool {
+	w := r.Works
 	orders := make([]bool, len(w.Orders))
 	for i := range orders {
 		orders[i] = r.components[w.Orders[i].Component]
 	}
 	return orders
+}
+
+// wanted gives the orders that the change has left short of their minimum.
+func (r *revision) wanted() []bool {
+	w := r.Works
+	made, wanted := draft.NewLedger(w, r.draft.Lots, r.draft.Slabs).Made, make([]bool, len(w.Orders))
+	for _, order := range r.orders {
+		wanted[order] = made[order] < max(w.Orders[order].Min, 1)
+	}
+	return wanted
+}
+
+func (r *revision) touchesAnything() bool {
+	return r.Change.MoreCasting || slices.Contains(r.casts, true) || slices.Contains(r.components, true) || slices.Contains(r.days, true)
 }

@@ -149,10 +149,15 @@ func (s *schedule) try(floor float64) bool {
 		s.casts = append(s.casts, s.in...)
 		return true
 	}
-	f.rollBack()
+	s.abandon()
+	return false
+}
+
+// abandon undoes a change that has taken its room and its bins.
+func (s *schedule) abandon() {
+	s.flow.rollBack()
 	s.retire(s.opened)
 	s.returnRoom(len(s.in))
-	return false
 }
 
 func (s *schedule) retire(bins []*bin) {
