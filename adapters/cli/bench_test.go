@@ -29,8 +29,10 @@ func TestMain(m *testing.M) {
 func tinyCase(t *testing.T, name string, stockOnly bool) string {
 	t.Helper()
 	c, _ := synthetic.Generate(synthetic.Spec{Orders: 8, Seed: 1})
-	o := &c.Orders[0]
-	o.MinPlates, o.MaxPlates, o.EarliestDate = 1, 1, 0
+	for i := range c.Orders {
+		c.Orders[i].MinPlates, c.Orders[i].MaxPlates, c.Orders[i].EarliestDate = 1, 1, 0
+	}
+	o := c.Orders[0]
 	c.Inventory = []domain.StockItem{{ID: "I1", Kind: domain.StockPlate, Grade: o.Grade, Thickness: o.Thickness, Width: o.Width, Length: o.Length}}
 	if stockOnly {
 		c.Plant.Casters, c.Plant.GradeSets, c.Plant.Transitions, c.Capacity = nil, nil, nil, nil
@@ -56,6 +58,7 @@ func TestBenchMeasuresEveryTable(t *testing.T) {
 		t.Fatal(err)
 	}
 	t.Setenv("CASTPLAN_EFFORT", "1")
+	t.Setenv("GORACE", "atexit_sleep_ms=0") // Under -race each child would idle for a second.
 	var got struct {
 		Solver    string
 		Installed []string `json:"installed_solvers"`

@@ -5,18 +5,24 @@ package bench
 import (
 	"os"
 	"os/exec"
-	"runtime"
+	"syscall"
 	"testing"
 )
 
 const ballastBytes = 128 << 20
 
+// touchBallast uses memory that Go does not know of, as a C library would, and frees it.
 func touchBallast() {
-	ballast := make([]byte, ballastBytes)
+	ballast, err := syscall.Mmap(-1, 0, ballastBytes, syscall.PROT_READ|syscall.PROT_WRITE, syscall.MAP_ANON|syscall.MAP_PRIVATE)
+	if err != nil {
+		panic(err)
+	}
 	for i := 0; i < len(ballast); i += 4096 {
 		ballast[i] = 1
 	}
-	runtime.KeepAlive(ballast)
+	if err := syscall.Munmap(ballast); err != nil {
+		panic(err)
+	}
 }
 
 func TestMain(m *testing.M) {
