@@ -1,6 +1,7 @@
 package motherplate
 
 import (
+	"math"
 	"slices"
 
 	"github.com/castplan/castplan/planner/internal/draft"
@@ -113,10 +114,13 @@ func (c *choice) around(col *column) float64 {
 	return value
 }
 
-// gain is what taking a column would add.
-func (c *choice) gain(col *column) float64 {
-	gain := c.enter(col, 1)
-	c.enter(col, -1)
+// gain is what entering a column would add, or −Inf if rule M9 would then be broken.
+func (c *choice) gain(col *column, sign int) float64 {
+	gain := c.enter(col, sign)
+	if c.tooMuchSurplus() {
+		gain = math.Inf(-1)
+	}
+	c.enter(col, -sign)
 	return gain
 }
 

@@ -144,7 +144,7 @@ func (d *designer) relax(parts []*master, b *budget.Budget) (promise float64, er
 			break
 		}
 		for _, m := range parts {
-			m.thorough = m.thorough || gain < 100*tailing*whole || d.req.Heuristic && b.Done() > 0.6
+			m.thorough = m.thorough || gain < settled*whole || d.req.Heuristic && b.Done() > 0.6
 		}
 	}
 	return math.Inf(1), nil

@@ -2,6 +2,7 @@ package motherplate
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -89,6 +90,10 @@ func (d *designer) run() error {
 	promise, err := d.construct(scope, b.Part(share))
 	if err != nil {
 		return err
+	}
+	if d.w.Weights.WasteTonne < 0 {
+		// Pricing passes over plates that earn nothing, yet these now bring waste that does.
+		promise = math.Inf(1)
 	}
 	d.keepBetter(before)
 	if !d.req.Heuristic && d.choice.value < promise-10*negligible {

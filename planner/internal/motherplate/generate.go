@@ -6,8 +6,12 @@ import (
 	"github.com/castplan/castplan/planner/internal/budget"
 )
 
-// tailing is the share of the relaxation's gain below which a round has tailed off.
-const tailing = 1e-4
+// A round's gain is measured against all that the relaxation earns. Below settled,
+// simple patterns have shaped the duals; below tailing, the rounds have tailed off.
+const (
+	settled = 0.025
+	tailing = 1e-4
+)
 
 // generate solves the relaxation by column generation, until no column is worth
 // having, the rounds tail off or the budget ends.
@@ -31,8 +35,8 @@ func (m *master) generate(b *budget.Budget) error {
 		if slow++; gain > tailing*whole/float64(m.patience()) || !m.thorough {
 			slow = 0
 		}
-		// Mosaics cost more to find, so they wait until simple patterns have shaped the duals.
-		m.thorough = m.thorough || added == 0 || gain < 100*tailing*whole || b.Done() > 0.5
+		// Mosaics cost more to find, so they wait for settled duals.
+		m.thorough = m.thorough || added == 0 || gain < settled*whole || b.Done() > 0.5
 		last = m.promise()
 		if 2*b.Done()-began >= 1 {
 			break

@@ -119,3 +119,14 @@ func TestRushOrderDisplacesASlabFromAFullMill(t *testing.T) {
 		t.Errorf("of %d slabs %d are kept, and the rush order has %d plates", len(req.Start), kept, made)
 	}
 }
+
+// Rule M9 allows no surplus plate here, and without one the short plate wastes more than it earns.
+func TestScrappedSurplusDoesNotLeaveALoss(t *testing.T) {
+	c := yard(1000)
+	c.Plant.Cutting.SurplusLength = new(span[domain.Millimetres](5000, 9000))
+	c.Policy.MaxSurplusRatio = new(0.2)
+	order(c, 10_000, 1)
+	order(c, 4000, 1)
+	stock(c, domain.StockPlate, 10_000, 2)
+	wantMade(t, c, 1, 0)
+}

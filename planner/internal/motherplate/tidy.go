@@ -8,22 +8,19 @@ import (
 	"github.com/castplan/castplan/planner/internal/works"
 )
 
-// tidy drops the scope's columns that do not pay, and offers the room to its part
-// of Start and to its spare columns.
+// tidy keeps rule M9, drops the scope's columns that then do not pay, and offers
+// the room to its reserves.
 func (d *designer) tidy(scope []int, b *budget.Budget) {
-	marked := mark(scope)
-	tried := 0
+	d.scrapSurplus()
+	marked, tried := mark(scope), 0
 	d.choice.release(func(c *column) bool {
-		if !c.within(marked) {
+		if !c.within(marked) || c.pile != draft.None && d.piles[c.pile].needsSlab() {
 			return false
 		}
 		tried++
-		drop := d.choice.enter(c, -1) > negligible && !d.choice.tooMuchSurplus()
-		d.choice.enter(c, 1)
-		return drop && (c.pile == draft.None || !d.piles[c.pile].needsSlab())
+		return d.choice.gain(c, -1) > negligible
 	})
 	d.takeGreedily(d.reserves(scope), b)
-	d.scrapSurplus()
 	b.Charge(tried + len(d.choice.columns)/20)
 }
 
@@ -51,12 +48,12 @@ func (d *designer) takeGreedily(columns []*column, b *budget.Budget) {
 	var picks []pick
 	for _, c := range columns {
 		if d.choice.fits(c) {
-			picks = append(picks, pick{column: c, rank: d.choice.gain(c) / c.tonnes})
+			picks = append(picks, pick{column: c, rank: d.choice.gain(c, 1) / c.tonnes})
 		}
 	}
 	slices.SortStableFunc(picks, byRank)
 	for _, p := range picks {
-		for d.choice.fits(p.column) && d.choice.gain(p.column) > negligible {
+		for d.choice.fits(p.column) && d.choice.gain(p.column, 1) > negligible {
 			d.choice.take(p.column)
 		}
 	}
