@@ -44,8 +44,7 @@ func (m *master) dive(b *budget.Budget, noise float64) error {
 		share := pace(steps, b.Done())
 		touched := m.takeSome(picks, max(int(share*float64(len(picks))), 1), share)
 		if len(touched) == 0 || b.Over() {
-			m.takeRest(picks)
-			return nil
+			return m.finish(picks, b)
 		}
 		m.sync(b)
 		solved, err := m.solve(b)
@@ -57,6 +56,33 @@ func (m *master) dive(b *budget.Budget, noise float64) error {
 			return err
 		}
 	}
+}
+
+// finish ends a dive whose budget is over. Rounding all the picks at once strands
+// the last plates of some orders, so their components are priced once more.
+func (m *master) finish(picks []pick, b *budget.Budget) error {
+	m.takeRest(picks)
+	stranded := map[int]bool{}
+	for _, p := range picks {
+		for _, count := range p.counts {
+			if o := &m.w.Orders[count.Order]; m.choice.need(count.Order) > 0 && (o.Rush || m.choice.ledger.Made[count.Order] > 0) {
+				stranded[o.Component] = true
+			}
+		}
+	}
+	if len(stranded) == 0 {
+		return nil
+	}
+	m.sync(b)
+	m.thorough = false
+	solved, err := m.solve(b)
+	if solved && m.price(m.toReprice(stranded), b) > 0 {
+		solved, err = m.solve(b)
+	}
+	if solved {
+		m.takeRest(m.picks(0))
+	}
+	return err
 }
 
 // pace is the share of the picks that a step takes. It rises when the steps that
