@@ -116,6 +116,11 @@ func (a address) print(w io.Writer) { fmt.Fprintf(w, "Serving on %s\n", a.URL) }
 // An interrupt is the usual way to end it, and is no error.
 func serve(ctx context.Context, l net.Listener, db string, cfg service.Config, meanwhile func(context.Context, *service.Service) error) (err error) {
 	defer l.Close()
+	release, err := sqlite.Claim(ctx, db)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, release()) }()
 	log, err := sqlite.Open(ctx, db)
 	if err != nil {
 		return err

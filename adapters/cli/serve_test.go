@@ -13,6 +13,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/castplan/castplan/adapters/tables"
 	"github.com/castplan/castplan/domain"
@@ -206,4 +207,21 @@ func TestDemoFindsAFreePort(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer moved.Close()
+}
+
+// A second service on one store would answer from a stale book and drop writes.
+// It is refused under any name for the file, until the first has stopped.
+func TestOneServeToAStore(t *testing.T) {
+	db, link := filepath.Join(t.TempDir(), "log.db"), filepath.Join(t.TempDir(), "link.db")
+	_, stop := startServe(t, db)
+	if err := os.Symlink(db, link); err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	if err := execute(ctx, io.Discard, "serve", "--listen", "127.0.0.1:0", "--db", link); err == nil || !strings.Contains(err.Error(), "in use") {
+		t.Errorf("a second serve gave %v", err)
+	}
+	stop()
+	startServe(t, link)
 }

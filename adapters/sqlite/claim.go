@@ -1,0 +1,42 @@
+package sqlite
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"time"
+
+	"github.com/gofrs/flock"
+)
+
+const (
+	// claimPatience lets a service that was just stopped or killed let go.
+	claimPatience = 2 * time.Second
+	claimRetry    = 20 * time.Millisecond
+)
+
+// Claim reserves the store at path for one service, until release or the end of
+// the process. A service judges each write by the state that it has folded, so
+// beside a second one it could take a real change for a repeat, and drop it.
+// Open needs no claim.
+func Claim(ctx context.Context, path string) (release func() error, err error) {
+	if err = create(path); err == nil {
+		path, err = filepath.EvalSymlinks(path)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("open the store: %w", err)
+	}
+	// The lock has a file of its own, since closing a handle on the store would drop
+	// SQLite's locks. That file stays: to remove it would let two processes lock two.
+	lock := flock.New(path + "-lock")
+	patient, cancel := context.WithTimeout(ctx, claimPatience)
+	defer cancel()
+	switch _, err := lock.TryLockContext(patient, claimRetry); {
+	case errors.Is(err, context.DeadlineExceeded):
+		return nil, fmt.Errorf("the store %s is in use by another castplan serve", path)
+	case err != nil:
+		return nil, fmt.Errorf("lock the store %s: %w", path, err)
+	}
+	return lock.Unlock, nil
+}
