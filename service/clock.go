@@ -12,7 +12,7 @@ import (
 
 // withClock puts a ClockSet before the payloads if they leave a plant that
 // follows the wall clock on another day than today. A policy with no time zone
-// is in UTC.
+// is in that of now, which is the machine's, as when a case folder is read.
 func withClock(b *projections.Book, payloads []events.Payload, now time.Time) ([]events.Payload, error) {
 	hasPlant, policy := b.Plant != nil, b.Policy
 	for _, p := range payloads {
@@ -29,11 +29,14 @@ func withClock(b *projections.Book, payloads []events.Payload, now time.Time) ([
 	if !hasPlant || policy.Policy.Date != 0 {
 		return payloads, nil
 	}
-	zone, err := time.LoadLocation(policy.Policy.TimeZone)
-	if err != nil {
-		return nil, err
+	if name := policy.Policy.TimeZone; name != "" {
+		zone, err := time.LoadLocation(name)
+		if err != nil {
+			return nil, err
+		}
+		now = now.In(zone)
 	}
-	if today := domain.DateOf(now.In(zone)); today != b.Clock {
+	if today := domain.DateOf(now); today != b.Clock {
 		return append([]events.Payload{&events.ClockSet{Date: today}}, payloads...), nil
 	}
 	return payloads, nil

@@ -224,3 +224,14 @@ func TestTheWallClockEntersAsEvents(t *testing.T) {
 	now.Store(new(now.Load().Add(72 * time.Hour)))
 	expect(r.put(pairs("b")), day.String(), 3)
 }
+
+// With no time zone the service plans the day that plan would: the machine's.
+func TestTheDayIsTheMachinesByDefault(t *testing.T) {
+	morning := time.Date(2027, 1, 5, 6, 0, 0, 0, time.FixedZone("east", 9*60*60))
+	r := newRig(t, Config{solve: matchPairs, now: func() time.Time { return morning }})
+	parts := yard("a")
+	parts.Policy = nil
+	if got := r.await(r.put(parts)).Plan.Allocations[0].Date.String(); got != "2027-01-05" {
+		t.Errorf("planned for %s, want 2027-01-05", got)
+	}
+}
