@@ -16,6 +16,7 @@ const (
 
 // Problem is one thing wrong with a case.
 type Problem struct {
+	// File is empty for a fault of a request that belongs to no file.
 	File string `json:"file"`
 	// Row counts the rows of a table from 1; a reader of CSV gives the line of
 	// the file. It is 0 where no single row is at fault.
@@ -35,7 +36,7 @@ func (p Problem) String() string {
 	if p.Field != "" {
 		b.WriteString(": " + p.Field)
 	}
-	return b.String() + ": " + p.Message
+	return strings.TrimPrefix(b.String()+": "+p.Message, ": ")
 }
 
 // Problems is the error that validation returns: everything wrong, at once.

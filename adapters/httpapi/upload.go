@@ -62,7 +62,7 @@ func splitImport(body []byte) (upload, error) {
 	return upload{parts, tables.JSON}, err
 }
 
-// splitObject gives the members of a JSON object that are not null. It refuses a
+// splitObject gives the members of a JSON object that are not null. It names every
 // key that is unknown or repeated, whose value would be lost.
 func splitObject(body []byte, known ...string) (map[string][]byte, error) {
 	body = bytes.TrimPrefix(body, []byte(byteOrderMark))
@@ -74,6 +74,7 @@ func splitObject(body []byte, known ...string) (map[string][]byte, error) {
 		return nil, badField("body", "must be an object with any of the keys %s", strings.Join(known, ", "))
 	}
 	members := map[string][]byte{}
+	var problems domain.Problems
 	for d.More() {
 		var value json.RawMessage
 		token, err := d.Token()
@@ -82,15 +83,15 @@ func splitObject(body []byte, known ...string) (map[string][]byte, error) {
 		}
 		switch key := fmt.Sprint(token); {
 		case !slices.Contains(known, key):
-			return nil, badField(key, "is not one of the keys %s", strings.Join(known, ", "))
+			problems = append(problems, domain.Problem{Field: key, Message: "is not one of the keys " + strings.Join(known, ", ")})
 		case members[key] != nil:
-			return nil, badField(key, "is repeated")
+			problems = append(problems, domain.Problem{Field: key, Message: "is repeated"})
 		default:
 			members[key] = value
 		}
 	}
 	maps.DeleteFunc(members, func(_ string, value []byte) bool { return string(value) == "null" })
-	return members, nil
+	return members, problems.Err()
 }
 
 // parse reads every part, so as to name all that is wrong at once. Rows are held

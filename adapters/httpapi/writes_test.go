@@ -46,6 +46,7 @@ func TestBadRowsAreAllNamed(t *testing.T) {
 			"/import", `{"policy":{"days":-1},"orders":[` + orderJSON("good") + `,` + orderJSON("good") + `],"capacity":[{"date":"2027-01-04","facility":"X","max":1}]}`,
 			"capacity.csv 1 facility, orders.csv 2 id, policy.json 0 days",
 		},
+		{"/import", `{"order":[],"stock":[],"orders":[],"orders":[]}`, " 0 order,  0 orders,  0 stock"},
 	} {
 		var got []string
 		for _, f := range decode[problem](t, s.expect(422, "POST", root+c.path, c.body)).Errors {
@@ -81,7 +82,7 @@ func TestRefusals(t *testing.T) {
 		{422, "POST", root + "/orders", orderJSON("O2"), "list"},
 		{400, "POST", root + "/import", `{"orders":[`, "JSON"},
 		{422, "POST", root + "/import", `[]`, "object"},
-		{422, "POST", root + "/import", `{"order":[]}`, "order:"},
+		{422, "POST", root + "/import", `{"order":[]}`, "changed: order:"},
 		{422, "POST", root + "/import", `{"orders":[],"orders":[]}`, "repeated"},
 		{422, "PUT", root + "/plant", strings.Replace(plantJSON, `"A"`, `"B"`, 1), `orphan open order "O1"`},
 		{422, "POST", root + "/replan", `{"effort":-1}`, "effort"},
