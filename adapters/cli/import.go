@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -50,7 +49,7 @@ func runImport(cmd *cobra.Command, c *client, path string) error {
 		return err
 	}
 	method := http.MethodPost
-	if part == "plant" || part == "policy" {
+	if isDocument(part) {
 		method = http.MethodPut
 	}
 	var written struct {
@@ -95,8 +94,10 @@ func readImportFolder(dir string) (part string, body []byte, err error) {
 
 // fileKinds has each part of a case, and a key or column that only it has.
 var fileKinds = []struct{ part, mark string }{
-	{"plant", `"cutting"`}, {"policy", ""}, {"orders", "max_plates"}, {"inventory", "kind"}, {"capacity", "facility"},
+	{"plant", `"cutting"`}, {"policy", ""}, {"orders", "maxplates"}, {"inventory", "kind"}, {"capacity", "facility"},
 }
+
+func isDocument(part string) bool { return part == "plant" || part == "policy" }
 
 func readImportFile(path string) (part string, body []byte, err error) {
 	name := strings.ToLower(filepath.Base(path))
@@ -107,12 +108,18 @@ func readImportFile(path string) (part string, body []byte, err error) {
 		return "", nil, inputError{err}
 	}
 	for _, kind := range fileKinds {
-		if strings.HasPrefix(name, kind.part) {
+		// A plant and a policy are JSON, so plant2-orders.csv is neither.
+		if strings.HasPrefix(name, kind.part) && (!isDocument(kind.part) || filepath.Ext(name) == ".json") {
 			return kind.part, body, nil
 		}
 	}
+	// Headings may be in any case and spacing, and UTF-16 puts a zero beside each letter.
+	text := strings.NewReplacer("\x00", "", " ", "", "_", "", "-", "").Replace(strings.ToLower(string(body)))
+	if start := strings.TrimLeft(text, "\ufeff\ufffd\t\r\n"); !strings.HasPrefix(start, "{") && !strings.HasPrefix(start, "[") {
+		text = start[:strings.IndexAny(start+"\n", "\r\n")]
+	}
 	for _, kind := range fileKinds {
-		if kind.mark != "" && bytes.Contains(body, []byte(kind.mark)) {
+		if kind.mark != "" && strings.Contains(text, kind.mark) {
 			return kind.part, body, nil
 		}
 	}
