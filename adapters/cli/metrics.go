@@ -15,7 +15,7 @@ type metricRow struct{ name, figure, detail string }
 
 func metricRows(m *domain.Metrics, t *domain.Totals) []metricRow {
 	return []metricRow{
-		{"value", fmt.Sprintf("%.1f", m.Value), fmt.Sprintf("%.1f t of order plates, %.1f t of them from %s", t.OrderTonnes, t.StockOrderTonnes, counted(t.StockItems, "stock item"))},
+		{"value", fmt.Sprintf("%.1f", m.Value), fmt.Sprintf("%.1f t of order plates, %.1f t from stock", t.OrderTonnes, t.StockOrderTonnes)},
 		{"rush completion", percent(m.RushCompletion), fmt.Sprintf("%d of %s", t.CompleteRushOrders, counted(t.RushOrders, "rush order"))},
 		{"order completion", percent(m.OrderCompletion), fmt.Sprintf("%d of %s", t.CompleteOrders, counted(t.StartedOrders, "started order"))},
 		{"yield", percent(m.Yield), fmt.Sprintf("%.1f t of waste in %s", t.WasteTonnes, counted(t.MotherPlates, "mother plate"))},

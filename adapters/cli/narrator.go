@@ -70,18 +70,22 @@ func (n *narrator) tell(r *events.Record) error {
 	return err
 }
 
+// decisionRow has the figures before the words, so that they stay in their columns.
+const decisionRow = "%-9s %-3v %8s %7s %6s %7s  %s"
+
+// decisionLine gives a row of the demo's table, and with the first its heading.
 func decisionLine(p events.Payload, lag time.Duration) string {
 	d := events.DecisionOf(p)
-	cause, gain := "first plan", ""
+	heading, words, gain := fmt.Sprintf(decisionRow+"\n", "", "", "value", "change", "rush", "took", "why: what moved"), "first plan", ""
 	if d.MetricsBefore != nil {
-		cause, gain = causesInWords(d.Causes.Counts), fmt.Sprintf("(%+.1f)", d.Metrics.Value-d.MetricsBefore.Value)
+		heading, words, gain = "", causesInWords(d.Causes.Counts), fmt.Sprintf("%+.1f", d.Metrics.Value-d.MetricsBefore.Value)
 	}
-	label, effect := "confirmed", "no slab moves"
+	label := "confirmed"
 	if revised, ok := p.(*events.PlanRevised); ok {
-		label, effect = "revision", deltaInWords(&revised.Delta, d.MetricsBefore == nil)
+		label, words = "revision", words+": "+deltaInWords(&revised.Delta, d.MetricsBefore == nil)
 	}
-	return fmt.Sprintf("%-9s %-3d %-20s %-24s value %8.1f %-8s rush %6s %5.2f s",
-		label, d.Revision, cause, effect, d.Metrics.Value, gain, percent(d.Metrics.RushCompletion), lag.Seconds())
+	return heading + fmt.Sprintf(decisionRow, label, d.Revision, fmt.Sprintf("%.1f", d.Metrics.Value), gain,
+		percent(d.Metrics.RushCompletion), fmt.Sprintf("%.2f s", lag.Seconds()), words)
 }
 
 func causesInWords(counts map[events.Type]int) string {
@@ -108,7 +112,7 @@ func deltaInWords(d *events.Delta, first bool) string {
 	if first {
 		return counted(len(d.Casts.Put), "cast") + ", " + counted(len(d.Slabs.Put), "slab")
 	}
-	words := counted(len(d.Slabs.Put), "slab") + " set, " + fmt.Sprint(len(d.Slabs.Removed)) + " gone"
+	words := fmt.Sprintf("slabs +%d -%d", len(d.Slabs.Put), len(d.Slabs.Removed))
 	if n := len(d.Allocations.Put) + len(d.Allocations.Removed); n > 0 {
 		words += ", " + counted(n, "allocation")
 	}

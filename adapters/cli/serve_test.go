@@ -184,7 +184,7 @@ func TestDemo(t *testing.T) {
 	temporary := t.TempDir()
 	t.Setenv("TMPDIR", temporary)
 	out := succeed(t, "demo", "--listen", "127.0.0.1:0", "--orders", "100", "--changes", "4", "--interval", "10ms", "--effort", "10")
-	if !regexp.MustCompile(`(?s)synthetic.*http://127\.0\.0\.1:\d+.*\nrevision +1 +first plan.*\n(revision|confirmed) +\d+ +\d+ `).MatchString(out) {
+	if !regexp.MustCompile(`(?s)synthetic.*http://127\.0\.0\.1:\d+.*took .*\nrevision +1 .* s  first plan.*\n(revision|confirmed) +\d+ .* s  \d+ `).MatchString(out) {
 		t.Errorf("the demo printed:\n%s", out)
 	}
 	if left, _ := os.ReadDir(temporary); len(left) > 0 {
