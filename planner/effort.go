@@ -7,8 +7,8 @@ import (
 	"github.com/castplan/castplan/planner/internal/revise"
 )
 
-// workPerEffort makes a unit of effort a hundredth of a second on two cores.
-const workPerEffort = 20_000
+// workPerEffort makes a unit of effort about a hundredth of a second on two cores.
+const workPerEffort = 15_000
 
 // MaxEffort is the largest effort: more than a day on two cores.
 const MaxEffort = 10_000_000
@@ -21,7 +21,7 @@ func fullEffort(c *domain.Case) int {
 		plates += min(c.Orders[i].MaxPlates, 300)
 	}
 	size := max(len(c.Orders), plates/4)
-	return min(10+size*2/3, 100+size*3/8, 12_000)
+	return min(40+size/2, 100+size*3/8, 12_000)
 }
 
 // revisionEffort is the default for a repair: a fifth of a second for one order or

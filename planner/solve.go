@@ -52,8 +52,12 @@ func (s *solve) allow(ctx context.Context, effort int) {
 	s.budget = budget.New(ctx, work, s.Spent)
 }
 
-// searchShare leaves a little of the budget for cast-slab design and the check.
-const searchShare = 0.985
+// searchShare leaves a little of the budget for cast-slab design and the check, and past
+// hurryAt of the time each cast gets only one try.
+const (
+	searchShare = 0.975
+	hurryAt     = 0.993
+)
 
 // step tells the caller of a step that is starting.
 func (s *solve) step(name string) { s.report(name, s.best.Plan.Metrics.Value) }
@@ -67,6 +71,9 @@ func (s *solve) report(step string, value float64) {
 // assemble designs a draft's cast slabs and checks the plan.
 func (s *solve) assemble(d *draft.Draft, o assemble.Options) (*Result, error) {
 	o.Seed, o.Serial, o.Stop = s.Seed, s.serial, s.budget.Interrupted
+	// A move is about half a unit of work, so this is some 2% of the work so far.
+	o.Extra = int(min(s.budget.Used()/25, 20_000_000))
+	o.Hurry = func() bool { return s.budget.Interrupted() || s.Spent != nil && s.Spent() > hurryAt }
 	plan, serial, err := assemble.Plan(s.works, d, o)
 	if err != nil {
 		return nil, err

@@ -89,14 +89,14 @@ func Book(w *works.Works, b *budget.Budget, perCaster int, seed uint64) *Apprais
 	return a
 }
 
-// pack makes of one section all the slabs that are better than surplus slabs. They
-// are made on the last day, when every order may be, at the limits' mean prices.
+// pack makes of one section all the slabs that are clearly better than surplus slabs.
+// They are made on the last day, when every order may be, at the limits' mean prices.
 func (a *Appraisal) pack(w *works.Works, b *budget.Budget, section *works.Section, from *draft.Draft, seed uint64) []draft.Slab {
 	search := improve.New(w, from, seed)
 	search.Crews = 1
 	search.Confine(nil, make([]bool, len(w.Stock)))
 	search.SetPrices(meanPrices(w, a.Prices), nil)
-	search.Relot(endlessLots(w, []*works.Section{section}, []int{w.Days - 1}, math.Inf(1))[0], -Reach*w.Weights.SurplusSlabTonne)
+	search.Relot(endlessLots(w, []*works.Section{section}, []int{w.Days - 1}, math.Inf(1))[0], -w.Weights.SurplusSlabTonne/2)
 	search.Pack(b)
 	return slices.DeleteFunc(search.Draft().Slabs, func(s draft.Slab) bool { return s.Item != draft.None })
 }
@@ -120,9 +120,6 @@ func (a *Appraisal) valueRescue(w *works.Works, b *budget.Budget, packed *draft.
 		}
 	}
 }
-
-var Rescue = 1.0
-var Reach = 0.5
 
 func meanPrices(w *works.Works, prices []float64) []float64 {
 	mean := slices.Clone(prices)

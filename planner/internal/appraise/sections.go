@@ -16,6 +16,9 @@ const (
 	sampleSlabs    = 2000
 )
 
+// slabShare is how much the gain of single slabs counts beside that of whole grades.
+const slabShare = 0.3
+
 // pourableSections lists, for each caster, sections across all its moulds.
 func pourableSections(w *works.Works) [][]*works.Section {
 	sections := make([][]*works.Section, len(w.Case.Plant.Casters))
@@ -78,7 +81,7 @@ func (a *Appraisal) chooseSections(w *works.Works, pourable [][]*works.Section, 
 			worth[s] = make([]float64, len(slabs)+len(w.Grades))
 			for i := range slabs {
 				value := a.refitted(w, ledger, &slabs[i], section)
-				worth[s][i] = SlabShare * value
+				worth[s][i] = slabShare * value
 				worth[s][len(slabs)+w.Components[slabs[i].Pattern.Component].Grade] += value
 			}
 		}
@@ -91,8 +94,6 @@ func (a *Appraisal) chooseSections(w *works.Works, pourable [][]*works.Section, 
 		}
 	}
 }
-
-var SlabShare = 0.3
 
 // bestFew picks up to n rows greedily, to maximise the sum over columns of the
 // largest entry among them. It always picks one, if there is any.

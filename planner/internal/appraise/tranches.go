@@ -23,11 +23,6 @@ type parcel struct {
 // the same day. They are compared across sections rank for rank.
 type shelf struct{ grade, liking, due int }
 
-var (
-	Likings  = 3
-	Fineness = 1.0
-)
-
 // cutTranches turns the packings into tranches.
 func (a *Appraisal) cutTranches(w *works.Works) {
 	prices := meanPrices(w, a.Prices)
@@ -86,7 +81,7 @@ func (a *Appraisal) discount(grade int, level float64) {
 	each(func(gain *float64, tonnes float64) {
 		above += (*gain - level) * tonnes / float64(len(a.Gain)*len(a.Gain[0]))
 	})
-	share := min(Rescue*max(a.rescue[grade], 0)/above, 1)
+	share := min(max(a.rescue[grade], 0)/above, 1)
 	each(func(gain *float64, _ float64) { *gain -= share * (*gain - level) })
 }
 
@@ -153,7 +148,7 @@ func likings(w *works.Works, parcels [][]parcel) []int {
 		for s := range rows {
 			rows[s] = worth[s][components[0] : components[0]+len(components)]
 		}
-		liked := bestFew(rows, min(2+int(tonnes[g]/(2*charge)), max(Likings+1-w.Days, 2)))
+		liked := bestFew(rows, min(2+int(tonnes[g]/(2*charge)), max(4-w.Days, 2)))
 		for _, c := range components {
 			liking[c] = slices.MaxFunc(liked, func(s, t int) int { return cmp.Compare(worth[s][c], worth[t][c]) })
 		}
@@ -182,7 +177,7 @@ func steps(rankings [][]parcel, scale works.Scale) []float64 {
 			all, most = own, total
 		}
 	}
-	for keep := min(2+int(Fineness*math.Sqrt(most/scale.Slab)/2), 8); len(all) > keep; {
+	for keep := min(2+int(math.Sqrt(most/scale.Slab)/2), 8); len(all) > keep; {
 		loss := func(i int) float64 {
 			p, q := all[i], all[i+1]
 			return p.tonnes * q.tonnes / (p.tonnes + q.tonnes) * (p.net - q.net)

@@ -17,14 +17,14 @@ type Options struct {
 	Seed uint64
 	// Serial is the highest number in any id given before.
 	Serial int
-	// Moves is what cast-slab design may try for each cast; zero is its default.
-	Moves int
+	// Extra is the moves that cast-slab design may spend in all on casts that give trouble.
+	Extra int
 	// Calm is the cost of moving a slab of the previous plan.
 	Calm float64
 	// Intact tells, by cast, which stand exactly as they were.
 	Intact []bool
-	// Stop, if set, cuts cast-slab design short.
-	Stop func() bool
+	// Hurry, if set, ends the extra moves, and Stop cuts all cast-slab design short.
+	Hurry, Stop func() bool
 }
 
 // assembly is a draft on its way to a plan. Its slabs are its own copy, as
@@ -45,6 +45,9 @@ func Plan(w *works.Works, d *draft.Draft, o Options) (*domain.Plan, int, error) 
 	a := &assembly{
 		Options: o, w: w, casts: d.Casts, lots: d.Lots, slabs: slices.Clone(d.Slabs),
 		leftOut: make([]bool, len(d.Slabs)), ledger: draft.NewLedger(w, d.Lots, d.Slabs),
+	}
+	if a.Hurry == nil {
+		a.Hurry = func() bool { return false }
 	}
 	designs := make([]design, len(d.Casts))
 	for i := range a.slabs {

@@ -25,6 +25,7 @@ func (a *assembly) designDay(day int, designs []design) error {
 		limit := a.w.MillLimit(day, mill)
 		spare[mill] = max(a.w.Limits[limit].Max-a.ledger.Loads[limit], 0)
 	}
+	extra := a.Extra / a.w.Days
 	for c := range a.casts {
 		d := &designs[c]
 		if a.casts[c].Day != day || len(d.slabs) == 0 {
@@ -35,7 +36,7 @@ func (a *assembly) designDay(day int, designs []design) error {
 			d.charges = a.asItWas(c, d)
 			continue
 		}
-		result, err := castslab.Design(a.request(c, d, spare))
+		result, err := a.arrange(a.request(c, d, spare), &extra)
 		if err != nil {
 			return fmt.Errorf("cast on %s: %w", a.w.Case.Plant.Casters[a.casts[c].Caster].ID, err)
 		}
@@ -54,13 +55,31 @@ func (a *assembly) designDay(day int, designs []design) error {
 	return nil
 }
 
+// arrange designs a cast's cast slabs. While that leaves slabs out it tries again, from
+// other seeds and for longer, as far as the extra moves reach.
+func (a *assembly) arrange(r castslab.Request, extra *int) (castslab.Result, error) {
+	best, err := castslab.Design(r)
+	for moves := castslab.DefaultWork; err == nil && len(best.LeftOut) > 0 && !a.Hurry(); moves *= 2 {
+		if moves > castslab.DefaultWork && 2*moves > *extra {
+			break
+		}
+		r.Seed, r.Work, r.Stop = r.Seed+1<<32, moves, a.Hurry
+		var again castslab.Result
+		if again, err = castslab.Design(r); again.Cost < best.Cost {
+			best = again
+		}
+		*extra -= again.Work
+	}
+	return best, err
+}
+
 func (a *assembly) request(c int, d *design, spare []float64) castslab.Request {
 	w, t := a.w, &a.casts[c]
 	r := castslab.Request{
 		Caster: &w.Case.Plant.Casters[t.Caster], Density: w.Case.Plant.SteelDensity(),
 		Thickness: domain.Micrometres(t.Thickness), GradeSets: t.Sets, MillSpare: spare,
 		Costs: castslab.Costs{SurplusTonne: w.Weights.SurplusSlabTonne, WasteTonne: w.Weights.WasteTonne, Move: a.Calm},
-		Seed:  a.Seed + uint64(c), Work: a.Moves, Stop: a.Stop,
+		Seed:  a.Seed + uint64(c), Stop: a.Stop,
 	}
 	r.Widths, r.SurplusLengths = moulds.Strands(w, t)
 	for _, i := range d.slabs {

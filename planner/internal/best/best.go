@@ -1,6 +1,6 @@
 // Package best is the default method. It appraises the order book, chooses the casts
 // with all of it in view, fills them together with the stock, and then tries other
-// sections on the real slabs.
+// sections and charges on the real slabs.
 package best
 
 import (
@@ -32,12 +32,8 @@ type Method struct {
 	stock *draft.Draft
 }
 
-// The work, for each plate of the book, of a first rough plan, and of a pass after
-// which a fresh start gains more than going on would.
-const (
-	sketchWork = 60
-	passWork   = 6000
-)
+// sketchWork is the work of a first rough plan, for each plate of the book.
+const sketchWork = 80
 
 // Sketch makes a rough plan quickly, so that an interrupted solve has one to give.
 func (m *Method) Sketch(b *budget.Budget) (enough bool, err error) {
@@ -47,13 +43,17 @@ func (m *Method) Sketch(b *budget.Budget) (enough bool, err error) {
 // Plan makes passes until the budget is gone or a draft is good enough.
 func (m *Method) Plan(b *budget.Budget) error {
 	for !b.Over() {
-		share := 1 / float64(max(b.Left()/(passWork*m.size()), 1))
+		share := 1 / float64(max(b.Left()/m.passWork(), 1))
 		if enough, err := m.pass(b.Part(share)); enough || err != nil {
 			return err
 		}
 	}
 	return nil
 }
+
+// passWork is the work after which a fresh start gains more than going on would. A small
+// book settles sooner, plate for plate, and more is down to luck in how its slabs fit.
+func (m *Method) passWork() int64 { return m.size() * min(1000+4*m.size(), 8000) }
 
 // size is the book's plates, with a very large order counting for less.
 func (m *Method) size() int64 {
@@ -66,11 +66,12 @@ func (m *Method) size() int64 {
 
 func (m *Method) pass(b *budget.Budget) (enough bool, err error) {
 	b.Charge(1000)
-	d := m.pour(b)
-	if d == nil {
-		if d, err = m.fromStock(b); err != nil {
-			return false, err
-		}
+	d, err := m.pour(b)
+	if d == nil && err == nil {
+		d, err = m.fromStock(b)
+	}
+	if err != nil {
+		return false, err
 	}
 	m.keepPatterns(d)
 	return m.Offer(d)

@@ -8,45 +8,73 @@ import (
 	"github.com/castplan/castplan/planner/internal/templates"
 )
 
-var (
-	ShareA, ShareT, ShareF, ShareR = 0.2, 0.35, 0.2, 0.55
-	Heat1, Heat2                   = 0.02, 0.02
-	Per, Pop                       = 4, 4
-)
+// heat is where ruin and recreate starts to cool from.
+const heat = 0.02
 
 // pour plans casts and stock together. It gives nil if no cast can be poured, or none
-// is worth pouring.
-func (m *Method) pour(b *budget.Budget) *draft.Draft {
+// is worth pouring. Each step takes a share of what the steps before it have left.
+func (m *Method) pour(b *budget.Budget) (*draft.Draft, error) {
 	w := m.Works
-	// depth is the work that each plate can be given.
-	depth := b.Left() / m.size()
-	perCaster, schedules := Per, Pop
-	if depth < 4*sketchWork {
-		perCaster, schedules = 2, 2
+	// A shallow pass, with little work for each plate, tries fewer things.
+	deep := b.Left()/m.size() >= 4*sketchWork
+	perCaster := 2
+	if deep {
+		perCaster = max(4, 8/max(len(w.Case.Plant.Casters), 1))
 	}
 	m.Step("appraising the order book")
-	book := appraise.Book(w, b.Part(ShareA), perCaster, m.Rand.Uint64())
+	book := appraise.Book(w, b.Part(0.18), perCaster, m.Rand.Uint64())
 	if book == nil {
-		return nil
+		return nil, nil
 	}
 	m.Step("choosing casts")
-	choice := templates.Search(w, book, nil, b.Part(ShareT), schedules, m.Rand.Uint64())
+	part := b.Part(0.3)
+	choice := templates.Search(w, book, nil, part, m.schedules(part), m.Rand.Uint64())
 	if len(choice.Casts) == 0 {
-		return nil
+		return nil, nil
 	}
 	m.Step("filling casts")
 	search := improve.New(w, book.Packed, m.Rand.Uint64())
 	search.SetPrices(choice.LimitPrices, nil)
 	search.Recast(choice.Casts, choice.LotPrices)
-	if depth >= 8*sketchWork {
-		search.Anneal(b.Part(ShareF), Heat1)
+	// Refining pays only if every cast can have a few trials, each of a third of the book.
+	if deep && b.Left() >= int64(trialWork*len(w.Orders)*len(choice.Casts)) {
+		search.Anneal(b.Part(0.2), heat)
 		m.keepPatterns(search.Draft())
-		m.Step("trying other sections")
-		search = refineSections(w, search, b.Part(ShareR), m.Rand)
+		m.Step("refining casts")
+		search = m.refine(search, b.Part(0.55))
 		m.keepPatterns(search.Draft())
 		m.Step("improving slabs")
 	}
-	search.Anneal(b.Part(0.8), Heat2)
-	search.Harden(b)
-	return search.Draft()
+	search.Anneal(b.Part(0.8), heat)
+	if !deep {
+		search.Harden(b)
+		return search.Draft(), nil
+	}
+	search.Harden(b.Part(0.85))
+	d := search.Draft()
+	m.keepPatterns(d)
+	d, err := m.recombine(d, b)
+	if err != nil {
+		return nil, err
+	}
+	prices, lotPrices := search.Prices()
+	search = improve.New(w, d, m.Rand.Uint64())
+	search.SetPrices(prices, lotPrices)
+	search.Fill(b)
+	return search.Draft(), nil
+}
+
+// schedules is how many schedules the work allows to cool side by side. The changes that
+// one needs, and the cost of each, both grow with the number of charges.
+func (m *Method) schedules(b *budget.Budget) int {
+	charges := 1.0
+	for day := range m.Works.Days {
+		for _, n := range m.Works.Casting(day).Charges {
+			charges += float64(n)
+		}
+	}
+	if float64(b.Left()) < 5*charges*charges*charges {
+		return 2
+	}
+	return 4
 }

@@ -5,6 +5,7 @@ import (
 	"github.com/castplan/castplan/planner/internal/draft"
 	"github.com/castplan/castplan/planner/internal/improve"
 	"github.com/castplan/castplan/planner/internal/inventory"
+	"github.com/castplan/castplan/planner/internal/motherplate"
 )
 
 // fromStock plans with no casts. Column generation sees the whole yard at once, which
@@ -28,20 +29,64 @@ func (m *Method) fromStock(b *budget.Budget) (*draft.Draft, error) {
 		if err != nil {
 			return nil, err
 		}
-		for _, p := range result.Patterns {
-			m.Pool.Add(p)
-		}
-		m.Stats.ColumnsReused += result.Stats.ColumnsReused
-		m.Stats.ColumnsGenerated += result.Stats.ColumnsGenerated
-		m.Stats.Rounds += result.Stats.Rounds
+		m.learn(&result)
 		keep(&draft.Draft{Slabs: result.Slabs})
 		if enough, err := m.Offer(m.stock); enough || err != nil {
 			return m.stock, err
 		}
 	}
 	search := improve.New(w, m.stock, m.Rand.Uint64())
-	search.Anneal(b.Part(0.8), Heat2)
+	search.Anneal(b.Part(0.8), heat)
 	search.Harden(b)
 	keep(search.Draft())
 	return m.stock, nil
+}
+
+// learn keeps the patterns and the counts of a column generation.
+func (m *Method) learn(result *motherplate.Result) {
+	for _, p := range result.Patterns {
+		m.Pool.Add(p)
+	}
+	m.Stats.ColumnsReused += result.Stats.ColumnsReused
+	m.Stats.ColumnsGenerated += result.Stats.ColumnsGenerated
+	m.Stats.Rounds += result.Stats.Rounds
+}
+
+// recombine allocates again the stock of the grades that no cast pours. Their rush
+// orders compete for a few items, and it can take a long chain of swaps to seat one more:
+// the linear and integer programmes over the pool's patterns see such chains.
+func (m *Method) recombine(d *draft.Draft, b *budget.Budget) (*draft.Draft, error) {
+	w := m.Works
+	poured := make([]bool, len(w.Grades))
+	for i := range d.Lots {
+		for _, g := range d.Lots[i].Grades {
+			poured[g] = true
+		}
+	}
+	req := motherplate.Request{Works: w, Solver: m.Solver, Budget: b, Pool: m.Pool, Lots: d.Lots, Orders: make([]bool, len(w.Orders))}
+	for g := range w.Grades {
+		if !poured[g] {
+			req.Stock = append(req.Stock, w.Grades[g].Stock...)
+		}
+	}
+	if m.Solver == nil || len(req.Stock) == 0 {
+		return d, nil
+	}
+	m.Step("recombining stock")
+	for i := range w.Orders {
+		req.Orders[i] = !poured[w.Orders[i].Grade]
+	}
+	for _, slab := range d.Slabs {
+		if poured[w.Components[slab.Pattern.Component].Grade] {
+			req.Fixed = append(req.Fixed, slab)
+		} else {
+			req.Start = append(req.Start, slab)
+		}
+	}
+	result, err := motherplate.Design(req)
+	if err != nil {
+		return nil, err
+	}
+	m.learn(&result)
+	return &draft.Draft{Casts: d.Casts, Lots: d.Lots, Slabs: append(req.Fixed, result.Slabs...)}, nil
 }

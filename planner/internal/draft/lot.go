@@ -45,7 +45,7 @@ func LotsOf(w *works.Works, casts []Template) []Lot {
 // are rarely as short as the caster allows.
 const (
 	headroomShare = 0.002
-	edgeSlack     = 1.2
+	edgeSlack     = 1.4
 )
 
 // AppendLots adds the lots of one run, leaving their Cast unset.

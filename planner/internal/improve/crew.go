@@ -26,7 +26,7 @@ type crew struct {
 	gain, breach float64
 	journal      []entry
 	earned       float64
-	work         int // in nanoseconds, as estimated
+	work         int // in ticks
 
 	patch   patch
 	offer   offer

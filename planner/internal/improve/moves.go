@@ -10,13 +10,20 @@ import (
 	"github.com/castplan/castplan/planner/internal/works"
 )
 
+// One move in so many offers a stock item, looks for mosaics, or also reroutes a slab.
+const (
+	stockEvery   = 4
+	mosaicEvery  = 3
+	rerouteEvery = 2
+)
+
 // move makes one move that starts from an order.
 func (c *crew) move(anchor int) {
 	component := c.w.Orders[anchor].Component
 	allowed := c.allowance()
 	c.patch.reset(component)
 	item := draft.None
-	if o := &c.w.Orders[anchor]; len(c.lotsOf[o.Grade]) == 0 || c.rng.IntN(StockEvery) == 0 || o.Rush && c.made[anchor] < o.Min {
+	if o := &c.w.Orders[anchor]; len(c.lotsOf[o.Grade]) == 0 || c.rng.IntN(stockEvery) == 0 || o.Rush && c.made[anchor] < o.Min {
 		item = c.drawItem(component)
 	}
 	if item != draft.None && !c.spare(item) {
@@ -28,7 +35,7 @@ func (c *crew) move(anchor int) {
 	}
 	c.ruin(anchor)
 	c.conclude(c.recreate(allowed) == changed, allowed)
-	if slabs := c.slabs[component]; len(slabs) > 0 && c.phase.regime != priced && c.rng.IntN(RerouteEvery) == 0 {
+	if slabs := c.slabs[component]; len(slabs) > 0 && c.phase.regime != priced && c.rng.IntN(rerouteEvery) == 0 {
 		c.reroute(component, c.rng.IntN(len(slabs)))
 	}
 }
@@ -122,7 +129,7 @@ func (c *crew) recreate(allowed float64) outcome {
 	}
 	c.makeOffer()
 	c.tabulate()
-	mosaics := (c.w.Shear.Across || c.w.Shear.Along) && (len(c.offer.lots.ways) == 0 || c.rng.IntN(MosaicEvery) == 0)
+	mosaics := (c.w.Shear.Across || c.w.Shear.Along) && (len(c.offer.lots.ways) == 0 || c.rng.IntN(mosaicEvery) == 0)
 	var room [16]option
 	options, gain := c.pack(mosaics, room[:0])
 	state := 0

@@ -132,7 +132,7 @@ func (c *crew) extend(o option, from, best []float64, choices []int32) {
 	t := &c.table
 	value, index := o.value, int32(len(t.options))
 	if c.phase.temperature > 0 {
-		value += c.phase.temperature * Noise * (c.rng.Float64() - 0.5)
+		value += c.phase.temperature * 3 * (c.rng.Float64() - 0.5)
 	}
 	t.options = append(t.options, o)
 	plates, overflow := t.packed[o.state]+t.spare, t.overflow

@@ -16,6 +16,9 @@ const (
 	maxStates      = 2048
 )
 
+// fewPlates is about what one or two mother plates hold.
+const fewPlates = 8
+
 // patch is the part of a component that one move packs again.
 type patch struct {
 	component int
@@ -106,6 +109,11 @@ func (c *crew) invite(order, size int) bool {
 		return false
 	}
 	plates := min(unmade, size/(p.states/(had+1))-had-1)
+	if plates > fewPlates && c.rng.IntN(3) == 0 {
+		// At fixed prices a large order is made whole or not at all, and there may be
+		// room for only a part of it.
+		plates = 1 + c.rng.IntN(min(plates, fewPlates<<c.rng.IntN(3)))
+	}
 	if plates <= 0 || c.w.Orders[order].Earliest >= c.w.Days {
 		return false
 	}
@@ -145,7 +153,7 @@ func (c *crew) freeSlabsOf(order, most, size int) bool {
 // best, so it mostly draws the order's neighbours in width.
 func (c *crew) ruin(anchor int) {
 	p, w := &c.patch, c.w
-	size := Size << c.rng.IntN(Sizes)
+	size := 24 << c.rng.IntN(5)
 	o := &w.Orders[anchor]
 	slabs := 1
 	if c.rng.IntN(6) == 0 {

@@ -6,27 +6,23 @@ import (
 	"github.com/castplan/castplan/planner/internal/budget"
 )
 
-var (
-	RushTimes    = 8
-	RerouteEvery = 2
-	Size         = 24
-	Sizes        = 5
-
-	Noise       = 3.0
-	StockEvery  = 4
-	MosaicEvery = 3
-	Step        = 0.5
-	Stiff       = 0.02
-	StiffEnd    = 0.3
-	Wall        = 3.0
-	Cold        = 0.003
-	Sweep       = 0.25
+// The settings are in the case's own scale: a heat is a share of a typical slab's worth,
+// and a stiffness is how far a lot's price, as a share of a tonne's worth, rises when a
+// typical slab overfills it.
+const (
+	coldHeat      = 0.003
+	softStiffness = 0.01
+	hardStiffness = 0.3
+	// highestWall is the last cost of a tonne that breaks a rule, in tonnes' worths.
+	highestWall = 3
 )
 
 func (s *Search) soft(heat float64) phase {
+	// In a book of few orders a price must move far before any load answers it.
+	few := min(max(300/float64(len(s.w.Orders)+1), 1), 10)
 	return phase{
 		regime: soft, temperature: heat * s.scale.PerTonne * s.scale.Slab,
-		stiffness: Stiff * s.scale.PerTonne / s.scale.Slab,
+		stiffness: few * softStiffness * s.scale.PerTonne / s.scale.Slab,
 	}
 }
 
@@ -37,7 +33,7 @@ func (s *Search) run(b *budget.Budget, at func(done float64) phase) {
 	if len(anchors) == 0 {
 		return
 	}
-	most := max(int(Sweep*float64(len(anchors))), 64)
+	most := max(len(anchors)/4, 64)
 	moves := min(most, 64)
 	for done := b.Done(); done < 1; {
 		s.sweep(b, at(done), anchors, moves)
@@ -57,20 +53,23 @@ func (s *Search) Pack(b *budget.Budget) {
 // of a typical slab's value.
 func (s *Search) Anneal(b *budget.Budget, heat float64) {
 	s.run(b, func(done float64) phase {
-		if heat <= Cold {
+		if heat <= coldHeat {
 			return s.soft(heat)
 		}
-		return s.soft(heat * math.Pow(Cold/heat, done))
+		return s.soft(heat * math.Pow(coldHeat/heat, done))
 	})
 }
 
 // Harden stiffens the limits until the loads keep to them, and then fills the
 // room that is left. It leaves a legal draft, however small the budget.
 func (s *Search) Harden(b *budget.Budget) {
+	// Crews split the last room between them, where a slab needs it in one piece.
+	defer func(crews int) { s.Crews = crews }(s.Crews)
+	s.Crews = min(s.Crews, 2)
 	s.run(b.Part(0.7), func(done float64) phase {
-		ph := s.soft(Cold)
-		ph.stiffness *= math.Pow(StiffEnd/Stiff, done)
-		ph.wall = Wall * s.scale.PerTonne * done * done * done
+		ph := s.soft(coldHeat)
+		ph.stiffness *= math.Pow(hardStiffness/softStiffness, done)
+		ph.wall = highestWall * s.scale.PerTonne * done * done * done
 		return ph
 	})
 	s.Evict()
@@ -79,6 +78,8 @@ func (s *Search) Harden(b *budget.Budget) {
 
 // Fill improves a legal draft and keeps it legal.
 func (s *Search) Fill(b *budget.Budget) {
+	defer func(crews int) { s.Crews = crews }(s.Crews)
+	s.Crews = 1
 	ph := s.soft(0)
 	ph.regime = hard
 	s.run(b, func(float64) phase { return ph })

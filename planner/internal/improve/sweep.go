@@ -28,7 +28,7 @@ func (s *Search) anchors() []int {
 			if o := &s.w.Orders[order]; (s.focus == nil || s.focus[order]) && o.Max > 0 && o.Earliest < s.w.Days {
 				times := 1 + min(o.Max/6, 8)
 				if o.Rush && len(s.lotsOf[o.Grade]) == 0 {
-					times *= RushTimes
+					times *= 8
 				}
 				for range times {
 					anchors = append(anchors, order)
@@ -117,19 +117,22 @@ func (s *Search) sweep(b *budget.Budget, ph phase, anchors []int, moves int) {
 	for _, c := range crews {
 		work += c.work
 	}
-	b.Charge(work / 1000)
+	b.Charge(work / ticksPerUnit)
 	if ph.regime == soft {
 		s.reprice(ph)
 	}
 }
 
-// reprice moves each price part of the way to its meter's slope.
+// reprice moves each price half of the way to its meter's slope.
 func (s *Search) reprice(ph phase) {
 	for i := range s.meters {
 		m := &s.meters[i]
 		m.Stiffness = ph.stiffnessOf(s, i)
 		slope := m.Slope()
 		// A stiff meter swings with every slab, and its price must not.
-		m.Price += (slope - m.Price) * Step * min(1, s.soft(0).stiffness/ph.stiffness)
+		m.Price += (slope - m.Price) / 2 * min(1, s.soft(0).stiffness/ph.stiffness)
 	}
 }
+
+// ticksPerUnit converts a crew's count of its work to the budget's units.
+const ticksPerUnit = 600

@@ -82,7 +82,7 @@ func check(tb testing.TB, w *works.Works, casts []draft.Template, slabs []draft.
 	for i := range d.Slabs {
 		d.Slabs[i].Was = nil
 	}
-	plan, _, err := assemble.Plan(w, d, assemble.Options{Moves: 500})
+	plan, _, err := assemble.Plan(w, d, assemble.Options{})
 	if err != nil {
 		tb.Fatal(err)
 	}

@@ -35,7 +35,7 @@ func mustBeLegal(t *testing.T, w *works.Works, d *draft.Draft) {
 func check(t *testing.T, w *works.Works, d *draft.Draft) (*domain.Plan, domain.Totals) {
 	t.Helper()
 	mustBeLegal(t, w, d)
-	plan, _, err := assemble.Plan(w, d, assemble.Options{Moves: 2000})
+	plan, _, err := assemble.Plan(w, d, assemble.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

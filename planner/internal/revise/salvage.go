@@ -1,7 +1,7 @@
 package revise
 
 import (
-	"slices"
+	"math"
 
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/planner/internal/assemble"
@@ -11,30 +11,14 @@ import (
 
 // salvage reads what can still be made of the last plan. Where casters or refiners no
 // longer have room, it cuts charges off the ends of casts, or drops whole casts,
-// taking first those that earn least for each charge.
+// whichever loses least.
 func salvage(w *works.Works, last *domain.Plan) *draft.Draft {
 	plan := *last
 	for {
 		d := assemble.Read(w, &plan)
-		crowded := crowding(w, d.Casts)
-		if len(crowded) == 0 {
+		cut, keep := cheapestCut(w, d)
+		if cut == draft.None {
 			return d
-		}
-		worth := chargeValues(w, d)
-		cut, keep, least := -1, 0, 0.0
-		for _, c := range crowded {
-			shorter := d.Casts[c]
-			for shorter.Sets = shorter.Sets[:len(shorter.Sets)-1]; len(shorter.Sets) > 0 && !shorter.Legal(w); {
-				shorter.Sets = shorter.Sets[:len(shorter.Sets)-1]
-			}
-			loss := 0.0
-			for _, value := range worth[c][len(shorter.Sets):] {
-				loss += value
-			}
-			// One charge less may be all that is needed, so a whole cast counts in full.
-			if cut < 0 || loss < least {
-				cut, keep, least = c, len(shorter.Sets), loss
-			}
 		}
 		plan.Casts = nil
 		for c := range d.Casts {
@@ -49,44 +33,77 @@ func salvage(w *works.Works, last *domain.Plan) *draft.Draft {
 	}
 }
 
-// crowding lists the casts that use a caster or refiner, on some day, that has too
-// little room for them all.
-func crowding(w *works.Works, casts []draft.Template) []int {
+// cheapestCut finds the cast to shorten, and the charges that it keeps, for the least
+// loss on each charge of the excess. It gives None where there is room for all.
+func cheapestCut(w *works.Works, d *draft.Draft) (cut, keep int) {
 	room := draft.NewRoom(w)
-	for c := range casts {
-		room.Force(w, &casts[c])
+	for c := range d.Casts {
+		room.Force(w, &d.Casts[c])
 	}
-	var crowded []int
-	for c := range casts {
-		t := &casts[c]
-		day := &room[t.Day]
-		overRefined := func(set int) bool {
-			return slices.ContainsFunc(w.Sets[set].Refiners, func(r int) bool { return day.Refiner[r] < 0 })
+	var ledger *draft.Ledger
+	cut, least := draft.None, math.Inf(1)
+	for c := range d.Casts {
+		excess := excessCharges(w, room, &d.Casts[c])
+		if excess > 0 && ledger == nil {
+			ledger = draft.NewLedger(w, d.Lots, d.Slabs)
 		}
-		if day.Charges[t.Caster] < 0 || day.Minutes[t.Caster] < -1e-7 || slices.ContainsFunc(t.Sets, overRefined) {
-			crowded = append(crowded, c)
+		shorter := d.Casts[c]
+		for charges := len(shorter.Sets) - 1; charges >= 0 && excess > 0; charges-- {
+			if shorter.Sets = shorter.Sets[:charges]; charges > 0 && !shorter.Legal(w) {
+				continue
+			}
+			freed := len(d.Casts[c].Sets) - charges
+			if loss := cutLoss(w, d, ledger, c, charges) / float64(min(freed, excess)); loss < least {
+				cut, keep, least = c, charges, loss
+			}
 		}
 	}
-	return crowded
+	return cut, keep
 }
 
-// chargeValues gives what each charge of each cast earns, with its orders' bonuses.
-func chargeValues(w *works.Works, d *draft.Draft) [][]float64 {
-	ledger := draft.NewLedger(w, d.Lots, d.Slabs)
-	worth := make([][]float64, len(d.Casts))
-	for c := range worth {
-		worth[c] = make([]float64, len(d.Casts[c].Sets))
+// excessCharges is how many charges too many a cast's caster, or a refiner that it uses,
+// has on its day.
+func excessCharges(w *works.Works, room draft.Room, t *draft.Template) int {
+	day := &room[t.Day]
+	excess := -day.Charges[t.Caster]
+	if over := -day.Minutes[t.Caster]; over > 1e-7 {
+		excess = max(excess, int(math.Ceil(over/max(w.Case.Plant.Casters[t.Caster].ChargeMinutes, 1))))
+	}
+	for _, set := range t.Sets {
+		for _, refiner := range w.Sets[set].Refiners {
+			excess = max(excess, -day.Refiner[refiner])
+		}
+	}
+	return excess
+}
+
+// cutLoss estimates what a cast loses by keeping only so many charges. The bonuses of
+// orders are lost only if their grade is then poured nowhere, as those orders would
+// otherwise take the place of lesser ones.
+func cutLoss(w *works.Works, d *draft.Draft, ledger *draft.Ledger, cast, keep int) float64 {
+	poured := make([]bool, len(w.Grades))
+	for c := range d.Casts {
+		for h, set := range d.Casts[c].Sets {
+			for _, g := range w.Sets[set].Grades {
+				poured[g] = poured[g] || c != cast || h < keep
+			}
+		}
+	}
+	loss := 0.0
+	if keep == 0 {
+		loss -= d.Casts[cast].Cost(w)
 	}
 	for i := range d.Slabs {
 		slab := &d.Slabs[i]
-		if slab.Lot == draft.None {
+		if slab.Lot == draft.None || d.Lots[slab.Lot].Cast != cast || slab.Was.Charge < keep {
 			continue
 		}
-		value := slab.Value(w)
+		loss += slab.Value(w)
 		for _, count := range slab.Pattern.Counts {
-			value += ledger.Outcome(count.Order) * float64(count.Plates) / float64(ledger.Made[count.Order])
+			if !poured[w.Orders[count.Order].Grade] {
+				loss += ledger.Outcome(count.Order) * float64(count.Plates) / float64(ledger.Made[count.Order])
+			}
 		}
-		worth[d.Lots[slab.Lot].Cast][slab.Was.Charge] += value
 	}
-	return worth
+	return loss
 }

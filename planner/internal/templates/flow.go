@@ -36,7 +36,7 @@ type flow struct {
 	journal  []entry
 	paths    paths
 	bounding bounding
-	work     int // in nanoseconds, as estimated
+	work     int // in ticks
 }
 
 // bin is a lot.
@@ -199,7 +199,7 @@ func newFlow(w *works.Works, book *appraise.Appraisal) *flow {
 	scale, charge := w.Scale(), w.Case.Plant.Casters[0].ChargeWeight.Max
 	add := func(limit works.Limit, price float64) {
 		// The stiffness stands for how fast the price would rise with the load.
-		f.meters = append(f.meters, works.Meter{Limit: limit, Price: price, Stiffness: scale.PerTonne / (Give*max(limit.Max, 0) + charge/4)})
+		f.meters = append(f.meters, works.Meter{Limit: limit, Price: price, Stiffness: scale.PerTonne / (0.6*max(limit.Max, 0) + charge/4)})
 	}
 	for day := range w.Days {
 		all := works.Limit{Under: max(w.Weights.MillShortfallTonne, 0), Over: math.Inf(1)}
@@ -218,8 +218,6 @@ func newFlow(w *works.Works, book *appraise.Appraisal) *flow {
 	f.empty()
 	return f
 }
-
-var Give = 0.4
 
 // empty takes all bins away, and sets the tolls from the meters' prices.
 func (f *flow) empty() {

@@ -22,7 +22,7 @@ func newMenu(w *works.Works, book *appraise.Appraisal) *menu {
 	weights := make([]int, n)
 	for i := range w.Sets {
 		// A set within a wider one is seldom more than a bridge between two others.
-		weights[i] = Widest
+		weights[i] = widestWeight
 		if slices.ContainsFunc(w.Sets, func(other works.GradeSet) bool { return within(&w.Sets[i], &other) }) {
 			weights[i] = 1
 		}
@@ -43,7 +43,8 @@ func newMenu(w *works.Works, book *appraise.Appraisal) *menu {
 	return m
 }
 
-var Widest = 6
+// widestWeight is how much likelier a set is drawn if no other holds all its grades.
+const widestWeight = 6
 
 // within reports whether b has more grades than a, all of a's among them, and needs
 // no other refiner.

@@ -36,8 +36,7 @@ type schedule struct {
 	room  draft.Room
 	flow  *flow
 	// cost is that of the casts and transitions, and value the flow's less that.
-	cost, value     float64
-	tried, accepted int
+	cost, value float64
 
 	// A change takes the casts at the places out away and brings in others.
 	out []int
@@ -71,10 +70,11 @@ func (s *schedule) reset(casts []cast) {
 }
 
 // reprice moves the prices of the mills and lines toward those that would clear them.
+// The flow answers a price in jumps, so a longer step would only make the prices swing.
 func (s *schedule) reprice() {
 	for i := range s.flow.meters {
 		m := &s.flow.meters[i]
-		m.Price += (m.Slope() - m.Price) * Damp
+		m.Price += (m.Slope() - m.Price) / 5
 	}
 	s.reset(s.casts)
 }
@@ -228,5 +228,3 @@ func (s *schedule) resizeBins(floor float64) bool {
 	}
 	return true
 }
-
-var Damp = 0.5

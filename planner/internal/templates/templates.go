@@ -19,17 +19,16 @@ import (
 // Choice is a set of casts that fit the casters and refiners.
 type Choice struct {
 	Casts []draft.Template
-	// Value is what the appraisal expects them to add to the plan.
-	Value float64
 	// LimitPrices and LotPrices are those of the flow, for the works' limits and for
 	// the casts' lots.
 	LimitPrices, LotPrices []float64
 }
 
-var (
-	Hot, Cool = 0.12, 0.004
-	Rounds    = 8
-	Trace     func(format string, args ...any)
+// The search cools in so many rounds between two heats, which are shares of what is at
+// stake in a charge.
+const (
+	rounds    = 8
+	hot, cool = 0.07, 0.003
 )
 
 // Search anneals several schedules side by side and gives the best. After
@@ -43,21 +42,14 @@ func Search(w *works.Works, book *appraise.Appraisal, stems []draft.Template, b 
 		all[i] = newSchedule(w, book, m, seed*uint64(schedules)+uint64(i))
 		all[i].reset(planted(book, stems))
 	}
-	// Heat is a share of what is at stake in a charge.
 	stake := w.Scale().PerTonne * w.Case.Plant.Casters[0].ChargeWeight.Max
-	heat := func(round int) float64 { return stake * Hot * math.Pow(Cool/Hot, float64(round)/float64(Rounds)) }
-	for round := range Rounds {
-		b.Part(1/float64(Rounds-round)).Each(schedules, func(i int, share *budget.Budget) {
+	heat := func(round int) float64 { return stake * hot * math.Pow(cool/hot, float64(round)/rounds) }
+	for round := range rounds {
+		b.Part(1/float64(rounds-round)).Each(schedules, func(i int, share *budget.Budget) {
 			all[i].anneal(share, heat(round), heat(round+1))
 		})
 		slices.SortStableFunc(all, func(p, q *schedule) int { return cmp.Compare(q.value, p.value) })
-		if Trace != nil {
-			for _, s := range all {
-				Trace("%.0f(%d,%d/%d) ", s.value, len(s.casts), s.accepted, s.tried)
-			}
-			Trace(" price %.3f load %.0f/%.0f\n", all[0].flow.meters[0].Price, all[0].flow.meters[0].Load, all[0].flow.meters[0].Max)
-		}
-		if round > 0 && round < Rounds-2 {
+		if round > 0 && round < rounds-2 {
 			for i := range schedules / 4 {
 				worst := all[schedules-1-i]
 				copy(worst.flow.meters, all[i].flow.meters)
@@ -70,7 +62,7 @@ func Search(w *works.Works, book *appraise.Appraisal, stems []draft.Template, b 
 
 func (s *schedule) choice() Choice {
 	w := s.w
-	choice := Choice{Value: s.value, LimitPrices: slices.Clone(s.book.Prices)}
+	choice := Choice{LimitPrices: slices.Clone(s.book.Prices)}
 	slices.SortStableFunc(s.casts, func(p, q cast) int { return cmp.Or(p.Day-q.Day, p.Caster-q.Caster) })
 	for _, c := range s.casts {
 		choice.Casts = append(choice.Casts, c.Template)
@@ -98,8 +90,8 @@ func (s *schedule) anneal(b *budget.Budget, from, to float64) {
 	for done := b.Done(); done < 1; done = b.Done() {
 		temperature := from * math.Pow(to/from, done)
 		for range 32 {
-			if s.tried++; s.propose() && s.try(s.value+temperature*math.Log(1-s.rng.Float64())) {
-				if s.accepted++; done > 0.5 && s.value > bestValue {
+			if s.propose() && s.try(s.value+temperature*math.Log(1-s.rng.Float64())) {
+				if done > 0.5 && s.value > bestValue {
 					best, bestValue = append(best[:0], s.casts...), s.value
 				}
 			}
@@ -108,7 +100,7 @@ func (s *schedule) anneal(b *budget.Budget, from, to float64) {
 			s.reprice()
 			repriced = 0
 		}
-		b.Charge(1 + s.flow.work/1000)
+		b.Charge(1 + s.flow.work/ticksPerUnit)
 		s.flow.work = 0
 	}
 	if bestValue > s.value {
@@ -136,3 +128,6 @@ func planted(book *appraise.Appraisal, stems []draft.Template) []cast {
 	}
 	return casts
 }
+
+// ticksPerUnit converts a flow's count of its work to the budget's units.
+const ticksPerUnit = 850

@@ -5,63 +5,31 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/castplan/castplan/planner/internal/budget"
 	"github.com/castplan/castplan/planner/internal/draft"
-	"github.com/castplan/castplan/planner/internal/improve"
 	"github.com/castplan/castplan/planner/internal/moulds"
 	"github.com/castplan/castplan/planner/internal/works"
 )
 
-var (
-	TrialWork = 100.0
-	TrialHeat = 0.005
-	Trace     func(format string, args ...any)
-)
-
-// trials is how many changes of section are tried side by side.
-const trials = 2
-
-// refineSections tries other sections for the casts, on the real slabs. The appraisal
-// knows a few sections, and only roughly what two of them give together.
-func refineSections(w *works.Works, search *improve.Search, b *budget.Budget, rng *rand.Rand) *improve.Search {
-	for !b.Over() {
-		d := search.Draft()
-		var twins [trials]*improve.Search
-		var casts [trials][]draft.Template
-		for i := range twins {
-			twins[i], casts[i] = search.Clone(rng.Uint64()), nudged(w, d, rng)
+// rechained gives the casts with one charge added, removed or of another grade set, if a
+// way to do so that fits the works is soon found.
+func rechained(w *works.Works, d *draft.Draft, rng *rand.Rand) []draft.Template {
+	for range 200 {
+		casts := slices.Clone(d.Casts)
+		t := &casts[rng.IntN(len(casts))]
+		at, was := rng.IntN(len(t.Sets)+1), t.Sets
+		var set []int
+		if beside := t.Sets[min(at, len(t.Sets)-1)]; rng.IntN(4) > 0 {
+			near := append([]int{beside, rng.IntN(len(w.Sets))}, w.Sets[beside].Next...)
+			set = []int{near[rng.IntN(len(near))]}
 		}
-		b.Each(trials, func(i int, share *budget.Budget) {
-			twin := twins[i]
-			touched := twin.Recast(casts[i], nil)
-			orders := 0
-			for _, is := range touched {
-				if is {
-					orders++
-				}
-			}
-			twin.Crews = 1
-			twin.Focus(touched)
-			twin.Anneal(share.AtMost(int64(TrialWork*float64(orders))), TrialHeat)
-			twin.Focus(nil)
-			twin.Crews = search.Crews
-			share.Charge(100 + len(d.Slabs))
-		})
-		base := search.Estimate()
-		for i, twin := range twins {
-			if Trace != nil {
-				for c := range casts[i] {
-					if t, u := d.Casts[c], casts[i][c]; t.Widths != u.Widths || t.Thickness != u.Thickness {
-						Trace("%d %dx%v -> %dx%v %.1f\n", c, t.Thickness/1000, t.Widths, u.Thickness/1000, u.Widths, twin.Estimate()-base)
-					}
-				}
-			}
-			if twin.Estimate() > search.Estimate() {
-				search = twin
-			}
+		t.Sets = slices.Concat(was[:at], set, was[min(at+rng.IntN(2), len(was)):])
+		room := draft.NewRoom(w)
+		if t.Widths[0] == t.Widths[1] && !slices.Equal(t.Sets, was) && t.Legal(w) &&
+			!slices.ContainsFunc(casts, func(t draft.Template) bool { return !room.Take(w, &t) }) {
+			return casts
 		}
 	}
-	return search
+	return d.Casts
 }
 
 // nudged gives the casts with one of them on a nearby section, if one is soon found.
