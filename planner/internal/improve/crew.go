@@ -63,7 +63,7 @@ func (s *Search) muster(id int, ph phase, r *rota) *crew {
 func (s *Search) alone(ph phase) *crew { return s.muster(0, ph, nil) }
 
 // report hands the loads and earnings of a crew that worked alone to the search.
-func (c *crew) report() { c.Search.collect([]*crew{c}) }
+func (c *crew) report() { c.collect([]*crew{c}) }
 
 func (s *Search) collect(crews []*crew) {
 	for i := range s.meters {

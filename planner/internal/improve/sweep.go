@@ -52,9 +52,9 @@ func (s *Search) drawRota(anchors []int) *rota {
 	}
 	turned := slices.Concat(anchors[start:], anchors[:start])
 	gradeCrews := make([][]int, len(w.Grades))
-	for from, to := 0, 0; from < len(turned); from = to {
-		id := len(r.anchors)
-		for to = from; to < len(turned); to++ {
+	for to := 0; to < len(turned); {
+		id, from := len(r.anchors), to
+		for ; to < len(turned); to++ {
 			c := component(start + to)
 			if r.componentCrew[c] == id {
 				continue

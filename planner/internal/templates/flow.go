@@ -115,7 +115,7 @@ func (f *flow) resize(b *bin, least, most, floor float64) bool {
 	f.set(&f.earned, f.earned+f.surplus*(max(b.min-b.load, 0)-max(least-b.load, 0)))
 	f.set(&b.min, least)
 	f.set(&b.max, most)
-	for turns := 0; turns < 20*len(b.tonnes)+100; turns++ {
+	for range 20*len(b.tonnes) + 100 {
 		switch {
 		case b.load > b.max+speck:
 			f.push(b, b.load-b.max, math.Inf(1))
