@@ -33,14 +33,18 @@ func TestOddWorksGetLegalPlans(t *testing.T) {
 	oddWorks(t, 60, func(t *testing.T, seed uint64) {
 		c, witness := synthetic.OddWithPlan(seed)
 		idle := domain.Check(c, &domain.Plan{Format: domain.PlanFormat}).Metrics.Value
+		known := idle
+		if report := domain.Check(c, witness); len(report.Faults) == 0 { // some are drawn just outside the limits
+			known = report.Metrics.Value
+		}
 		for _, o := range []planner.Options{{Solver: solver}, {}, {Solver: solver, Method: planner.Paper}} {
 			o.Effort, o.Seed = 2, seed
 			metrics := mustPlan(t, c, o).Plan.Metrics
 			if metrics.Value < idle-1e-6 {
 				t.Errorf("%q is worth %v, and no plan at all %v", o.Method, metrics.Value, idle)
 			}
-			if known := domain.Check(c, witness).Metrics.Value; metrics.UpperBound != nil && *metrics.UpperBound < known {
-				t.Errorf("the bound is %v, but a plan is worth %v", *metrics.UpperBound, known)
+			if bound := metrics.UpperBound; bound != nil && *bound < max(known, metrics.Value) {
+				t.Errorf("the bound is %v, but plans are worth %v and %v", *bound, known, metrics.Value)
 			}
 		}
 	})
