@@ -42,8 +42,11 @@ func (m *Method) Sketch(b *budget.Budget) (enough bool, err error) {
 
 // Plan makes passes until the budget is gone or a draft is good enough.
 func (m *Method) Plan(b *budget.Budget) error {
-	for !b.Over() {
-		share := 1 / float64(max(b.Left()/m.passWork(), 1))
+	for work := m.passWork(); !b.Over(); {
+		if m.stock != nil {
+			work = min(2*work, budget.Unlimited) // passes over stock build on each other, and a repeat finds nothing new
+		}
+		share := 1 / float64(max(b.Left()/work, 1))
 		if enough, err := m.pass(b.Part(share)); enough || err != nil {
 			return err
 		}

@@ -10,7 +10,7 @@ func (s *schedule) propose() bool {
 	s.flow.work += 400
 	draw := s.rng.IntN(100)
 	if len(s.casts) == 0 || draw < 4 {
-		return s.openCast() && s.makeRoom()
+		return s.openCast(s.rng.IntN(2) == 0) && s.makeRoom()
 	}
 	c := s.edit(s.rng.IntN(len(s.casts)))
 	switch {
@@ -43,7 +43,7 @@ func (s *schedule) propose() bool {
 		return s.dissolve()
 	}
 	s.in = s.in[:0]
-	return s.openCast() && s.makeRoom()
+	return s.openCast(s.rng.IntN(2) == 0) && s.makeRoom()
 }
 
 // edit adds a cast to the change, if it is not there yet, and gives its new form.
@@ -181,7 +181,7 @@ func (s *schedule) recaster(c *cast, caster, day int) bool {
 }
 
 // openCast brings in a new cast, on a caster that has room if one is soon found.
-func (s *schedule) openCast() bool {
+func (s *schedule) openCast(longest bool) bool {
 	var c cast
 	for range 6 {
 		c.Caster, c.Day = s.rng.IntN(len(s.book.ByCaster)), s.rng.IntN(s.w.Days)
@@ -199,6 +199,9 @@ func (s *schedule) openCast() bool {
 	length := s.w.Sets[first].Charges[c.Caster]
 	length.Max = min(length.Max, max(s.w.Casting(c.Day).Charges[c.Caster], length.Min))
 	charges := length.Min + s.rng.IntN(length.Max-length.Min+1)
+	if longest { // a cast's cost is best spread over all the charges that there is room for
+		charges = max(min(length.Max, s.room[c.Day].Charges[c.Caster]), length.Min)
+	}
 	if c.Sets = []int{first}; charges > 1 && !s.walk(&c, 1, 0, charges-1) {
 		return false
 	}

@@ -46,6 +46,9 @@ func Search(w *works.Works, book *appraise.Appraisal, stems []draft.Template, b 
 	heat := func(round int) float64 { return stake * hot * math.Pow(cool/hot, float64(round)/rounds) }
 	for round := range rounds {
 		b.Part(1/float64(rounds-round)).Each(schedules, func(i int, share *budget.Budget) {
+			if round == 0 {
+				all[i].sow(share)
+			}
 			all[i].anneal(share, heat(round), heat(round+1))
 		})
 		slices.SortStableFunc(all, func(p, q *schedule) int { return cmp.Compare(q.value, p.value) })
@@ -80,6 +83,19 @@ func (s *schedule) choice() Choice {
 		}
 	}
 	return choice
+}
+
+// sow opens casts at random for as long as some gain. It goes on past its budget, which
+// with the casters half empty could be spent on nothing better.
+func (s *schedule) sow(b *budget.Budget) {
+	for misses := 0; misses < 30 && !b.Interrupted(); misses++ {
+		s.in, s.out = s.in[:0], s.out[:0]
+		if s.openCast(true) && s.try(s.value+speck) {
+			misses = 0
+		}
+	}
+	b.Charge(s.flow.work / ticksPerUnit)
+	s.flow.work = 0
 }
 
 // anneal cools the schedule from one temperature to another, and leaves it at the
