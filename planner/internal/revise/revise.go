@@ -150,7 +150,9 @@ func (r *revision) redesign(b *budget.Budget) error {
 func (r *revision) columnRequest(b *budget.Budget) motherplate.Request {
 	w, d := r.Works, r.draft
 	lots, items, orders := r.open()
-	req := motherplate.Request{Works: w, Solver: r.Solver, Budget: b, Pool: r.Pool, Orders: orders, Calm: r.Calm, Lots: slices.Clone(d.Lots)}
+	req := motherplate.Request{Works: w, Solver: r.Solver, Budget: b, Pool: r.Pool, Orders: orders, Lots: slices.Clone(d.Lots)}
+	// Any calm at all keeps the design from a MIP, which cannot be interrupted.
+	req.Calm = max(r.Calm, 1e-6)
 	for i := range req.Lots {
 		if !lots[i] {
 			req.Lots[i].Grades = nil
