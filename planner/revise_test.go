@@ -111,7 +111,8 @@ func TestACancelledOrderLeavesNoHole(t *testing.T) {
 	}
 }
 
-// A caster that loses charges loses no more than those, and takes them up again later.
+// A caster that loses charges loses no more than those. After an outage it gets new casts,
+// which win back most of the loss.
 func TestCastsShrinkAndGrowWithTheirCaster(t *testing.T) {
 	c, last, o := planned(t)
 	o.Effort = 25
@@ -130,8 +131,12 @@ func TestCastsShrinkAndGrowWithTheirCaster(t *testing.T) {
 	if charges(shrunk.Plan) != charges(last.Plan)-2 || shrunk.Plan.Casts[0].ID != last.Plan.Casts[0].ID {
 		t.Errorf("%d charges became %d", charges(last.Plan), charges(shrunk.Plan))
 	}
-	if grown := mustRevise(t, &down, c, shrunk, o); charges(grown.Plan) <= charges(shrunk.Plan) {
-		t.Errorf("with its room back, the caster still pours %d charges", charges(grown.Plan))
+	down.Capacity[0].Max = 0
+	stopped := mustRevise(t, c, &down, last, o)
+	grown := mustRevise(t, &down, c, stopped, o)
+	lost := last.Plan.Metrics.Value - stopped.Plan.Metrics.Value
+	if regained := grown.Plan.Metrics.Value - stopped.Plan.Metrics.Value; charges(grown.Plan) == 0 || regained < 0.8*lost {
+		t.Errorf("the outage lost %v; with its room back the caster pours %d charges and regains %v", lost, charges(grown.Plan), regained)
 	}
 }
 
