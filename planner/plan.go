@@ -70,7 +70,7 @@ func (s *solve) byBest(b *budget.Budget) (*Result, error) {
 	method := &best.Method{
 		Works: s.works, Solver: s.Solver, Pool: s.pool, Rand: rand.New(rand.NewPCG(s.Seed, 0)), Step: s.step, Offer: s.offer,
 	}
-	if _, err := method.Sketch(b.Part(0.1)); err != nil {
+	if err := method.Sketch(b.Part(0.1)); err != nil {
 		return nil, err
 	}
 	if err := s.prove(b); err != nil {

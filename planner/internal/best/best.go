@@ -36,8 +36,9 @@ type Method struct {
 const sketchWork = 80
 
 // Sketch makes a rough plan quickly, so that an interrupted solve has one to give.
-func (m *Method) Sketch(b *budget.Budget) (enough bool, err error) {
-	return m.pass(b.AtMost(sketchWork * m.size()))
+func (m *Method) Sketch(b *budget.Budget) error {
+	_, err := m.pass(b.AtMost(sketchWork * m.size()))
+	return err
 }
 
 // Plan makes passes until the budget is gone or a draft is good enough.

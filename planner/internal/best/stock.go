@@ -44,12 +44,8 @@ func (m *Method) fromStock(b *budget.Budget) (*draft.Draft, error) {
 
 // learn keeps the patterns and the counts of a column generation.
 func (m *Method) learn(result *motherplate.Result) {
-	for _, p := range result.Patterns {
-		m.Pool.Add(p)
-	}
-	m.Stats.ColumnsReused += result.Stats.ColumnsReused
-	m.Stats.ColumnsGenerated += result.Stats.ColumnsGenerated
-	m.Stats.Rounds += result.Stats.Rounds
+	m.Pool.Add(result.Patterns...)
+	motherplate.AddStats(&m.Stats, result.Stats)
 }
 
 // recombine allocates again the stock of the grades that no cast pours. Their rush

@@ -49,6 +49,14 @@ func (s *Slab) Value(w *works.Works) float64 {
 	return value
 }
 
+// Cut is the length that the slab takes of its stock item.
+func (s *Slab) Cut() int {
+	if s.Mill == works.NoMill {
+		return s.Length
+	}
+	return s.SlabLength
+}
+
 // Loads visits what the slab adds to each of Works.Limits. A finishing line may
 // be visited more than once.
 func (s *Slab) Loads(w *works.Works, add func(limit int, load float64)) {

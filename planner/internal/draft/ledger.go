@@ -35,13 +35,10 @@ func (l *Ledger) Add(s *Slab, sign int) {
 	l.slabs += times * s.Value(w)
 	add := func(limit int, load float64) { l.Loads[limit] += times * load }
 	s.Loads(w, add)
-	switch {
-	case s.Lot != None:
+	if s.Lot != None {
 		l.Drawn[s.Lot] += times * s.Tonnes
-	case s.Mill == works.NoMill:
-		l.Cut[s.Item] += sign * s.Length
-	default:
-		l.Cut[s.Item] += sign * s.SlabLength
+	} else {
+		l.Cut[s.Item] += sign * s.Cut()
 	}
 	for _, c := range s.Pattern.Counts {
 		o := &w.Orders[c.Order]

@@ -74,6 +74,15 @@ func NewRoom(w *works.Works) Room {
 	return room
 }
 
+// RoomLeft gives the room beside some casts. It is below zero where they do not fit.
+func RoomLeft(w *works.Works, casts []Template) Room {
+	room := NewRoom(w)
+	for i := range casts {
+		room.add(w, &casts[i], -1)
+	}
+	return room
+}
+
 // Take books the room for a cast, if there is enough.
 func (r Room) Take(w *works.Works, t *Template) bool {
 	r.add(w, t, -1)
@@ -85,9 +94,6 @@ func (r Room) Take(w *works.Works, t *Template) bool {
 	r.Give(w, t)
 	return false
 }
-
-// Force books the room for a cast, even if there is too little.
-func (r Room) Force(w *works.Works, t *Template) { r.add(w, t, -1) }
 
 // Give returns the room that a cast took.
 func (r Room) Give(w *works.Works, t *Template) { r.add(w, t, 1) }

@@ -34,9 +34,7 @@ func Fill(w *works.Works, solver lp.Solver, pool *pattern.Pool, b *budget.Budget
 	if err != nil {
 		return nil, domain.SolveStats{}, fmt.Errorf("filling templates: %w", err)
 	}
-	for _, p := range result.Patterns {
-		pool.Add(p)
-	}
+	pool.Add(result.Patterns...)
 	result.Stats.CastsResolved = len(d.Casts)
 	return withoutEmptyCasts(w, d, slices.Concat(request.Fixed, result.Slabs)), result.Stats, nil
 }

@@ -110,11 +110,8 @@ func (c *crew) book(slab *draft.Slab, sign int) {
 	if slab.Lot != draft.None {
 		c.shift(c.lotMeter(slab.Lot), times*slab.Tonnes)
 	} else {
-		use, length := &c.yard[slab.Item], slab.SlabLength
-		if slab.Mill == works.NoMill {
-			length = slab.Length
-		}
-		*use = stockUse{cut: use.cut + sign*length, mill: slab.Mill, day: slab.Day, component: slab.Pattern.Component}
+		use := &c.yard[slab.Item]
+		*use = stockUse{cut: use.cut + sign*slab.Cut(), mill: slab.Mill, day: slab.Day, component: slab.Pattern.Component}
 	}
 	for _, count := range slab.Pattern.Counts {
 		o, byDay := &w.Orders[count.Order], c.madeOn[count.Order*w.Days:(count.Order+1)*w.Days]

@@ -133,10 +133,7 @@ func (c *crew) offerItem(s *supply, index int, component *works.Component) {
 	item, use := &c.w.Stock[index], c.yard[index]
 	for _, at := range c.patch.freed {
 		if slab := &c.slabs[c.patch.component][at]; slab.Item == index {
-			use.cut -= slab.SlabLength
-			if slab.Mill == works.NoMill {
-				use.cut = 0
-			}
+			use.cut -= slab.Cut()
 		}
 	}
 	base := way{lot: draft.None, item: index, day: use.day, rest: item.Length - use.cut}

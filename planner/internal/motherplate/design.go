@@ -139,9 +139,7 @@ func (d *designer) result() Result {
 	limits := len(d.w.Limits)
 	r := Result{Slabs: d.slabsOf(d.choice.columns), LimitPrices: d.prices[:limits:limits], LotPrices: d.prices[limits:]}
 	for _, s := range d.stats {
-		r.Stats.ColumnsReused += s.ColumnsReused
-		r.Stats.ColumnsGenerated += s.ColumnsGenerated
-		r.Stats.Rounds += s.Rounds
+		AddStats(&r.Stats, *s)
 	}
 	seen := map[*pattern.Pattern]bool{}
 	list := func(slabs []draft.Slab) {

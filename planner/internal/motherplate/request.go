@@ -66,3 +66,11 @@ type Result struct {
 	LimitPrices, LotPrices []float64
 	Stats                  domain.SolveStats
 }
+
+// AddStats adds the counts of one solve to a total.
+func AddStats(total *domain.SolveStats, s domain.SolveStats) {
+	total.ColumnsReused += s.ColumnsReused
+	total.ColumnsGenerated += s.ColumnsGenerated
+	total.Rounds += s.Rounds
+	total.CastsResolved += s.CastsResolved
+}

@@ -104,7 +104,7 @@ func (p *pipeline) fillTemplates(b *budget.Budget) error {
 	if err != nil {
 		return err
 	}
-	p.count(stats)
+	motherplate.AddStats(&p.stats, stats)
 	p.advance(filled)
 	return nil
 }
@@ -124,15 +124,6 @@ func (p *pipeline) advance(d *draft.Draft) {
 
 // absorb keeps a design's patterns and figures. No design may be running.
 func (p *pipeline) absorb(r *motherplate.Result) {
-	for _, found := range r.Patterns {
-		p.pool.Add(found)
-	}
-	p.count(r.Stats)
-}
-
-func (p *pipeline) count(s domain.SolveStats) {
-	p.stats.ColumnsReused += s.ColumnsReused
-	p.stats.ColumnsGenerated += s.ColumnsGenerated
-	p.stats.Rounds += s.Rounds
-	p.stats.CastsResolved += s.CastsResolved
+	p.pool.Add(r.Patterns...)
+	motherplate.AddStats(&p.stats, r.Stats)
 }

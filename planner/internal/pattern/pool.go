@@ -42,14 +42,16 @@ func NewPool(w *works.Works, stored []domain.Pattern) *Pool {
 	return pool
 }
 
-// Add puts a pattern in the pool, or marks its twin there as wanted again.
-func (pool *Pool) Add(p *Pattern) {
-	s := &pool.shelves[p.Component]
-	s.clock++
-	s.put(p, s.clock)
-	// A working pool may be larger than the one that is stored.
-	if room := pool.room(p.Component); len(s.patterns) >= 8*room {
-		s.trim(4 * room)
+// Add puts patterns in the pool, or marks their twins there as wanted again.
+func (pool *Pool) Add(patterns ...*Pattern) {
+	for _, p := range patterns {
+		s := &pool.shelves[p.Component]
+		s.clock++
+		s.put(p, s.clock)
+		// A working pool may be larger than the one that is stored.
+		if room := pool.room(p.Component); len(s.patterns) >= 8*room {
+			s.trim(4 * room)
+		}
 	}
 }
 

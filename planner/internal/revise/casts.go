@@ -57,10 +57,7 @@ func (r *revision) wanting() bool {
 
 // hasRoom reports whether some caster could pour another charge.
 func (r *revision) hasRoom() bool {
-	w, room := r.Works, draft.NewRoom(r.Works)
-	for c := range r.draft.Casts {
-		room.Force(w, &r.draft.Casts[c])
-	}
+	w, room := r.Works, draft.RoomLeft(r.Works, r.draft.Casts)
 	for day := range room {
 		for k, charges := range room[day].Charges {
 			if charges > 0 && room[day].Minutes[k] >= w.Case.Plant.Casters[k].ChargeMinutes {

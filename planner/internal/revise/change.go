@@ -16,7 +16,7 @@ type Change struct {
 	// so that any slab may now be illegal or worth another amount.
 	Rules bool
 	// Days tells on which days a mill or a finishing line has other limits, and
-	// MoreCasting whether a caster or a refiner has more room on any.
+	// MoreCasting whether any facility has more room on any, so that more might be cast.
 	Days        []bool
 	MoreCasting bool
 	// Sweeping tells that so much differs that the casts are better chosen anew.
@@ -42,18 +42,12 @@ func Compare(before *domain.Case, w *works.Works) Change {
 		from, to := w.MillLimit(day, 0), w.MillLimit(day+1, 0)
 		change.Days[day] = !slices.Equal(then.Limits[from:to], w.Limits[from:to])
 		a, b := then.Casting(day), w.Casting(day)
-		change.MoreCasting = change.MoreCasting || grew(a.Charges, b.Charges) || grew(a.Minutes, b.Minutes) ||
-			grew(a.Refiner, b.Refiner) || slices.ContainsFunc(indices(from, to), func(i int) bool { return w.Limits[i].Max > then.Limits[i].Max })
+		change.MoreCasting = change.MoreCasting || grew(a.Charges, b.Charges) || grew(a.Minutes, b.Minutes) || grew(a.Refiner, b.Refiner)
+		for i := from; i < to; i++ {
+			change.MoreCasting = change.MoreCasting || w.Limits[i].Max > then.Limits[i].Max
+		}
 	}
 	return change
-}
-
-func indices(from, to int) []int {
-	all := make([]int, to-from)
-	for i := range all {
-		all[i] = from + i
-	}
-	return all
 }
 
 func grew[T int | float64](before, now []T) bool {

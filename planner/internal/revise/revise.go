@@ -65,7 +65,7 @@ type revision struct {
 func Repair(req Request, b *budget.Budget) (Result, error) {
 	r := &revision{Request: req, draft: salvage(req.Works, req.Last)}
 	r.salvaged, r.damaged = r.draft.Slabs, make([]bool, len(r.draft.Casts))
-	r.findScope(req.Last, &req.Change)
+	r.findScope()
 	search := r.search()
 	search.Evict()
 	r.draft = search.Draft()
@@ -118,10 +118,11 @@ func (r *revision) redesign(b *budget.Budget) error {
 	if r.Solver != nil {
 		req := r.columnRequest(b.Part(0.45))
 		var err error
-		if generated, err = r.generateColumns(req); err != nil {
+		if generated, err = motherplate.Design(req); err != nil {
 			return err
 		}
-		r.prices, fixed = generated.LimitPrices, req.Fixed
+		r.Pool.Add(generated.Patterns...)
+		r.stats, r.prices, fixed = generated.Stats, generated.LimitPrices, req.Fixed
 	}
 	search := r.search()
 	search.SetPrices(nil, generated.LotPrices)
@@ -171,16 +172,4 @@ func (r *revision) columnRequest(b *budget.Budget) motherplate.Request {
 		}
 	}
 	return req
-}
-
-func (r *revision) generateColumns(req motherplate.Request) (motherplate.Result, error) {
-	result, err := motherplate.Design(req)
-	if err != nil {
-		return result, err
-	}
-	for _, p := range result.Patterns {
-		r.Pool.Add(p)
-	}
-	r.stats = result.Stats
-	return result, nil
 }

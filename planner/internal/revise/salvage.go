@@ -36,10 +36,7 @@ func salvage(w *works.Works, last *domain.Plan) *draft.Draft {
 // cheapestCut finds the cast to shorten, and the charges that it keeps, for the least
 // loss on each charge of the excess. It gives None where there is room for all.
 func cheapestCut(w *works.Works, d *draft.Draft) (cut, keep int) {
-	room := draft.NewRoom(w)
-	for c := range d.Casts {
-		room.Force(w, &d.Casts[c])
-	}
+	room := draft.RoomLeft(w, d.Casts)
 	var ledger *draft.Ledger
 	cut, least := draft.None, math.Inf(1)
 	for c := range d.Casts {

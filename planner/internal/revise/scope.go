@@ -21,8 +21,8 @@ type scope struct {
 	days []bool
 }
 
-func (r *revision) findScope(last *domain.Plan, change *Change) {
-	w, d := r.Works, r.draft
+func (r *revision) findScope() {
+	w, d, change := r.Works, r.draft, &r.Change
 	r.scope = scope{casts: make([]bool, len(d.Casts)), components: make([]bool, len(w.Components)), days: slices.Clone(change.Days)}
 	for _, order := range change.Orders {
 		r.touchOrder(order)
@@ -34,7 +34,7 @@ func (r *revision) findScope(last *domain.Plan, change *Change) {
 			}
 		}
 	}
-	r.touchLosses(last)
+	r.touchLosses()
 	ledger := draft.NewLedger(w, d.Lots, d.Slabs)
 	for day := range w.Days {
 		for limit := w.MillLimit(day, 0); limit < w.MillLimit(day+1, 0); limit++ {
@@ -62,7 +62,7 @@ func (r *revision) touchOrder(order int) {
 
 // touchLosses opens the casts that have lost a slab or a charge, and the orders whose
 // plates were lost.
-func (r *revision) touchLosses(last *domain.Plan) {
+func (r *revision) touchLosses() {
 	kept := map[*domain.MotherPlate]bool{}
 	for i := range r.draft.Slabs {
 		kept[r.draft.Slabs[i].Was.Slab.MotherPlate] = true
@@ -78,8 +78,8 @@ func (r *revision) touchLosses(last *domain.Plan) {
 		}
 		return true
 	}
-	for i := range last.Casts {
-		cast := &last.Casts[i]
+	for i := range r.Last.Casts {
+		cast := &r.Last.Casts[i]
 		at := slices.IndexFunc(r.draft.Casts, func(t draft.Template) bool { return t.Was.ID == cast.ID })
 		damaged := at >= 0 && len(r.draft.Casts[at].Sets) < len(cast.Charges)
 		for slab := range draft.Origins(cast) {
@@ -89,7 +89,7 @@ func (r *revision) touchLosses(last *domain.Plan) {
 			r.casts[at], r.damaged[at] = true, true
 		}
 	}
-	for _, allocation := range last.Allocations {
+	for _, allocation := range r.Last.Allocations {
 		lost(allocation.MotherPlate)
 		for _, slab := range allocation.Slabs {
 			lost(slab.MotherPlate)

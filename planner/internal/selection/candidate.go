@@ -26,11 +26,7 @@ type Standing struct {
 
 // NewStanding sums up what a draft leaves for more casts.
 func NewStanding(w *works.Works, d *draft.Draft) *Standing {
-	s := &Standing{works: w, draft: d, Ledger: draft.NewLedger(w, d.Lots, d.Slabs), Room: draft.NewRoom(w)}
-	for i := range d.Casts {
-		s.Room.Take(w, &d.Casts[i])
-	}
-	return s
+	return &Standing{works: w, draft: d, Ledger: draft.NewLedger(w, d.Lots, d.Slabs), Room: draft.RoomLeft(w, d.Casts)}
 }
 
 // Need is the plates that an order lacks to be complete.
