@@ -7,6 +7,7 @@ type Case struct {
 	Orders    []Order
 	Inventory []StockItem
 	Capacity  []Capacity
+	Bans      []Ban
 }
 
 // Order asks for plates of one grade and size.

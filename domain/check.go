@@ -26,6 +26,7 @@ func Check(c *Case, p *Plan) Report {
 		k.allocation(&p.Allocations[i])
 	}
 	k.totals.StockOrderTonnes = k.totals.OrderTonnes - fromCasts
+	k.banned(p)
 	k.capacities()
 	k.demand()
 	k.totals.WasteTonnes = k.totals.MotherTonnes - k.totals.goodTonnes()

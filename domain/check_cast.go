@@ -100,13 +100,11 @@ func (k *checker) charge(p *pour, i int) {
 		k.fault("C1", at, "has %d strands; its caster has %d", len(charge.Strands), len(p.StrandWidths))
 		return
 	}
-	opens := i == 0 || p.Charges[i-1].GradeSet != set.ID
-	closes := i == len(p.Charges)-1 || p.Charges[i+1].GradeSet != set.ID
 	lengths := make([]Millimetres, len(charge.Strands))
 	weight := 0.0
 	for s, strand := range charge.Strands {
 		for j := range strand.CastSlabs {
-			edge := opens && j == 0 || closes && j == len(strand.CastSlabs)-1
+			edge := p.atEdge(i, j, len(strand.CastSlabs))
 			lengths[s] += k.castSlab(p, &strand.CastSlabs[j], p.StrandWidths[s], set, edge)
 		}
 		weight += k.tonnes(block{p.Thickness, p.StrandWidths[s], lengths[s]})

@@ -11,6 +11,8 @@ type Pattern string
 // SolveStats describe the work behind one plan. They hold no timings, so they
 // repeat exactly.
 type SolveStats struct {
+	// Scope is the widest step that the solve took.
+	Scope Scope `json:"scope"`
 	// ColumnsReused came from the pool; ColumnsGenerated came from pricing.
 	ColumnsReused    int `json:"columns_reused"`
 	ColumnsGenerated int `json:"columns_generated"`
@@ -19,3 +21,22 @@ type SolveStats struct {
 	// CastsResolved counts the casts whose slabs were open to change.
 	CastsResolved int `json:"casts_resolved"`
 }
+
+// Scope is the part of a plan that a solve was free to change.
+type Scope string
+
+// The scopes, from the narrowest.
+const (
+	// ScopeNone means that the change touched nothing that could be planned.
+	ScopeNone Scope = "none"
+	// ScopeComponent is the slabs of the changed orders' grade and thickness.
+	ScopeComponent Scope = "component"
+	// ScopeCharges is every slab of the charges that hold those.
+	ScopeCharges Scope = "charges"
+	// ScopeCasts is the affected casts, with their grade sets, lengths and sections.
+	ScopeCasts Scope = "casts"
+	// ScopeSchedule adds the opening and dropping of casts.
+	ScopeSchedule Scope = "schedule"
+	// ScopeAll is a solve from nothing.
+	ScopeAll Scope = "all"
+)

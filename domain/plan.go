@@ -20,6 +20,8 @@ type Cast struct {
 	Thickness    Micrometres   `json:"thickness_mm"`
 	StrandWidths []Millimetres `json:"strand_widths_mm"`
 	Charges      []Charge      `json:"charges"`
+	Standing
+	Slot
 }
 
 // Charge is one ladle of steel.
@@ -27,6 +29,7 @@ type Charge struct {
 	ID       string   `json:"id"`
 	GradeSet string   `json:"grade_set"`
 	Strands  []Strand `json:"strands"`
+	Slot
 }
 
 // Strand is the part of a charge that leaves through one mould.
@@ -81,6 +84,28 @@ type Allocation struct {
 	Date        Date         `json:"date"`
 	MotherPlate *MotherPlate `json:"mother_plate,omitempty"`
 	Slabs       []Slab       `json:"slabs,omitempty"`
+	Standing
+}
+
+// Status is how far a cast or an allocation has come.
+type Status string
+
+// Work is planned, perhaps pinned, released, and then produced or aborted.
+const (
+	Planned  Status = "planned"
+	Pinned   Status = "pinned"
+	Released Status = "released"
+	Produced Status = "produced"
+	Aborted  Status = "aborted"
+)
+
+// Standing is what the service adds to a cast or an allocation. It plays no part
+// in the rules.
+type Standing struct {
+	Status Status `json:"status,omitempty"`
+	// ChangedIn is the revision that last changed the steel, whatever became of its
+	// status and times since.
+	ChangedIn int `json:"changed_in,omitempty"`
 }
 
 // Metrics measure a plan.

@@ -1,5 +1,7 @@
 package domain
 
+import "slices"
+
 // Plant is the machines of a works and their limits: the content of plant.json.
 // Casters, refiners, mills and finishing lines share one set of ids.
 type Plant struct {
@@ -16,6 +18,8 @@ type Plant struct {
 	Mills       []Mill          `json:"mills,omitempty"`
 	Finishing   []FinishingLine `json:"finishing,omitempty"`
 	Cutting     Cutting         `json:"cutting"`
+	// LeadDays pass between the casting of an order's steel and its shipping.
+	LeadDays int `json:"lead_days,omitempty"`
 }
 
 // SteelDensity gives the density in force, in tonnes a cubic metre.
@@ -97,6 +101,19 @@ type PlateWindow struct {
 type FinishingLine struct {
 	ID           string  `json:"id"`
 	TonnesPerDay float64 `json:"tonnes_per_day"`
+	// LeadDays add to the plant's for an order that passes through the line.
+	LeadDays int `json:"lead_days,omitempty"`
+}
+
+// Lead gives the days from casting to shipping for an order with this route.
+func (p *Plant) Lead(route []string) Date {
+	days := p.LeadDays
+	for _, line := range p.Finishing {
+		if slices.Contains(route, line.ID) {
+			days += line.LeadDays
+		}
+	}
+	return Date(days)
 }
 
 // Cutting is what the shear line can do with a mother plate.

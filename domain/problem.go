@@ -12,6 +12,7 @@ const (
 	OrdersFile    = "orders.csv"
 	InventoryFile = "inventory.csv"
 	CapacityFile  = "capacity.csv"
+	BansFile      = "bans.json"
 )
 
 // Problem is one thing wrong with a case.

@@ -12,6 +12,7 @@ func (c *Case) Validate() error {
 	v.orders(known, c.Orders)
 	v.inventory(known, c.Inventory)
 	v.capacity(known, c.Capacity)
+	v.bans(c.Bans)
 	return v.problems.Err()
 }
 

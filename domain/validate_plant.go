@@ -34,6 +34,7 @@ func (v *validator) plant(p *Plant) {
 	v.text("name", strings.TrimSpace(p.Name))
 	// The upper limit catches a density given in kg/m³.
 	between(v, "density_t_per_m3", p.SteelDensity(), 0.1, 100)
+	between(v, "lead_days", p.LeadDays, 0, MaxDays)
 
 	grades, gradeSets := names{}, names{}
 	v.notEmpty("grades", len(p.Grades))
@@ -93,6 +94,7 @@ func (v *validator) facilities(p *Plant, known plantNames) {
 	each(v, "finishing", p.Finishing, func(at string, f *FinishingLine) {
 		listed(at+".id", f.ID)
 		between(v, at+".tonnes_per_day", f.TonnesPerDay, 0, maxAmount)
+		between(v, at+".lead_days", f.LeadDays, 0, MaxDays)
 	})
 }
 

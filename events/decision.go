@@ -24,9 +24,15 @@ type Decision struct {
 	// PlanHash is what PlanHash gives for the whole plan.
 	PlanHash string `json:"plan_hash"`
 	// MetricsBefore is nil for a plant's first decision.
-	MetricsBefore *domain.Metrics   `json:"metrics_before,omitempty"`
-	Metrics       domain.Metrics    `json:"metrics"`
-	Stats         domain.SolveStats `json:"stats"`
+	MetricsBefore *domain.Metrics `json:"metrics_before,omitempty"`
+	Metrics       domain.Metrics  `json:"metrics"`
+	// Horizon measures the whole horizon, with the work that is released or produced.
+	HorizonBefore *domain.Metrics `json:"horizon_metrics_before,omitempty"`
+	Horizon       domain.Metrics  `json:"horizon_metrics"`
+	// Moves compares the plan with the last one, leaving released work aside.
+	Moves domain.Moves      `json:"moves"`
+	Flags Flags             `json:"flags"`
+	Stats domain.SolveStats `json:"stats"`
 	// Unrollable lists the orders that no mill can roll and no stock plate holds.
 	Unrollable []string  `json:"unrollable"`
 	Overtaken  Overtaken `json:"overtaken,omitzero"`
@@ -49,11 +55,21 @@ func DecisionOf(p Payload) *Decision {
 }
 
 // Causes are the inputs that a decision was the first to take in: all those
-// from position First to position Last.
+// from position First to position Last. The search of an idle service has none.
 type Causes struct {
 	First  Position     `json:"first"`
 	Last   Position     `json:"last"`
 	Counts map[Type]int `json:"counts"`
+	// Actors are those who wrote the inputs, sorted.
+	Actors []string `json:"actors"`
+}
+
+// Flags are what a planner should hear of.
+type Flags struct {
+	// DroppedRush lists the rush orders that were complete and no longer are.
+	DroppedRush []string `json:"dropped_rush_orders"`
+	// RepairedPins lists the pinned work that had to be changed or dropped.
+	RepairedPins []Work `json:"repaired_pins"`
 }
 
 // Overtaken names what a plan uses that was cancelled or removed while it was
@@ -71,6 +87,8 @@ const (
 	ModePlan   Mode = "plan"
 	ModeReplan Mode = "replan"
 	ModeRevise Mode = "revise"
+	// ModeImprove is the search of an idle service.
+	ModeImprove Mode = "improve"
 )
 
 // Solve holds the arguments of a solve that the log does not otherwise give.

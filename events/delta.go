@@ -35,6 +35,8 @@ type CastPart struct {
 	Thickness    domain.Micrometres   `json:"thickness_mm"`
 	StrandWidths []domain.Millimetres `json:"strand_widths_mm"`
 	Charges      []string             `json:"charges"`
+	domain.Standing
+	domain.Slot
 }
 
 // ChargePart is a charge that names the cast slabs of each strand.
@@ -42,6 +44,7 @@ type ChargePart struct {
 	ID       string     `json:"id"`
 	GradeSet string     `json:"grade_set"`
 	Strands  [][]string `json:"strands"`
+	domain.Slot
 }
 
 // CastSlabPart is a cast slab that names its slabs.

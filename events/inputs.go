@@ -20,10 +20,8 @@ type PolicySet struct {
 	Document json.RawMessage `json:"document"`
 }
 
-// ClockSet gives the plant's day while its policy has no date.
-type ClockSet struct {
-	Date domain.Date `json:"date"`
-}
+// ClockSet moves the plant's clock, be it manual or the wall's.
+type ClockSet struct{ domain.Clock }
 
 // OrderPlaced adds an order to the book.
 type OrderPlaced struct{ domain.Order }

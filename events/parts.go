@@ -48,13 +48,13 @@ func (p *Parts) cast(id string) domain.Cast {
 	c := p.casts[id]
 	return domain.Cast{
 		ID: id, Date: c.Date, Caster: c.Caster, Thickness: c.Thickness, StrandWidths: c.StrandWidths,
-		Charges: each(c.Charges, p.charge),
+		Charges: each(c.Charges, p.charge), Standing: c.Standing, Slot: c.Slot,
 	}
 }
 
 func (p *Parts) charge(id string) domain.Charge {
 	c := p.charges[id]
-	return domain.Charge{ID: id, GradeSet: c.GradeSet, Strands: each(c.Strands, func(ids []string) domain.Strand {
+	return domain.Charge{ID: id, GradeSet: c.GradeSet, Slot: c.Slot, Strands: each(c.Strands, func(ids []string) domain.Strand {
 		return domain.Strand{CastSlabs: each(ids, p.castSlab)}
 	})}
 }
@@ -82,14 +82,14 @@ func partsOf(plan *domain.Plan) *Parts {
 }
 
 func (p *Parts) addCast(c domain.Cast) string {
-	p.casts[c.ID] = CastPart{c.ID, c.Date, c.Caster, c.Thickness, c.StrandWidths, each(c.Charges, p.addCharge)}
+	p.casts[c.ID] = CastPart{c.ID, c.Date, c.Caster, c.Thickness, c.StrandWidths, each(c.Charges, p.addCharge), c.Standing, c.Slot}
 	return c.ID
 }
 
 func (p *Parts) addCharge(c domain.Charge) string {
 	p.charges[c.ID] = ChargePart{c.ID, c.GradeSet, each(c.Strands, func(s domain.Strand) []string {
 		return each(s.CastSlabs, p.addCastSlab)
-	})}
+	}), c.Slot}
 	return c.ID
 }
 

@@ -75,7 +75,9 @@ type Result struct {
 
 // Previous is the last decision and the case that it was made for.
 type Previous struct {
-	Case   *domain.Case
+	Case *domain.Case
+	// Plan's casts and allocations whose status is domain.Pinned stay as they are.
+	// Where a change has made one illegal, it gets the least repair.
 	Plan   *domain.Plan
 	Pool   []domain.Pattern
 	Serial int

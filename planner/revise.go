@@ -49,6 +49,12 @@ func Revise(ctx context.Context, c *domain.Case, previous Previous, o Options) (
 	return s.finish(fresh, err)
 }
 
+// Improve searches on from a plan whose case has not changed. It gives the previous
+// plan back unless another gains more than it moves.
+func Improve(ctx context.Context, previous Previous, o Options) (*Result, error) {
+	return Revise(ctx, previous.Case, previous, o)
+}
+
 // repair gives the repaired plan with the most merit.
 func (s *solve) repair(b *budget.Budget, last *domain.Plan, change revise.Change, calm float64) (*Result, error) {
 	repaired, err := revise.Repair(revise.Request{

@@ -19,7 +19,7 @@ func anyInput(t *rapid.T) events.Payload {
 		&events.StockAdded{StockItem: domain.StockItem{ID: id}}, &events.StockRemoved{ID: id},
 		&events.CapacityChanged{Capacity: domain.Capacity{Date: domain.Date(n), Facility: id}},
 		&events.CapacityRestored{Date: domain.Date(n), Facility: id},
-		&events.ClockSet{Date: domain.Date(n)},
+		&events.ClockSet{Clock: domain.Clock{Date: domain.Date(n)}},
 	}).Draw(t, "input")
 }
 
@@ -67,7 +67,7 @@ func TestStateKeepsWhatTheLastDecisionWasMadeFor(t *testing.T) {
 func TestCaseDoesNotDependOnHistory(t *testing.T) {
 	var b Book
 	for _, p := range []events.Payload{
-		&events.PlantSet{}, &events.ClockSet{Date: 9},
+		&events.PlantSet{}, &events.ClockSet{Clock: domain.Clock{Date: 9}},
 		&events.OrderPlaced{Order: domain.Order{ID: "c"}}, &events.OrderPlaced{Order: domain.Order{ID: "b"}},
 		&events.OrderPlaced{Order: domain.Order{ID: "a"}}, &events.OrderCancelled{ID: "b"},
 		&events.OrderAmended{Order: domain.Order{ID: "c", MaxPlates: 2}},

@@ -37,7 +37,7 @@ func withClock(b *projections.Book, payloads []events.Payload, now time.Time) ([
 		now = now.In(zone)
 	}
 	if today := domain.DateOf(now); today != b.Clock {
-		return append([]events.Payload{&events.ClockSet{Date: today}}, payloads...), nil
+		return append([]events.Payload{&events.ClockSet{Clock: domain.Clock{Date: today}}}, payloads...), nil
 	}
 	return payloads, nil
 }

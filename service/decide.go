@@ -65,6 +65,7 @@ func (j *job) decision(result *planner.Result) (events.Payload, error) {
 	d := events.Decision{
 		BasedOn: j.basedOn, Causes: j.causes, PlanHash: hash, Metrics: report.Metrics, Stats: result.Stats,
 		Unrollable: append([]string{}, result.Unrollable...), Serial: max(result.Serial, j.previous.Serial),
+		Moves: domain.Moves{Orders: []string{}}, Flags: events.Flags{DroppedRush: []string{}, RepairedPins: []events.Work{}},
 		Pool: events.DiffPools(j.previous.Pool, result.Pool),
 		Solve: events.Solve{
 			Mode: j.mode, Seed: j.options.Seed, Effort: result.Effort,

@@ -44,7 +44,7 @@ func (s *Service) nextJob(st *stream, tries attempts) *job {
 	if j.last != nil {
 		j.previous = planner.Previous{Case: state.Basis.Case(), Plan: st.plan, Pool: state.Pool.Patterns(), Serial: j.last.Serial}
 	}
-	j.causes = events.Causes{First: state.Pending[0].Position, Last: j.trigger.Position, Counts: map[events.Type]int{}}
+	j.causes = events.Causes{First: state.Pending[0].Position, Last: j.trigger.Position, Counts: map[events.Type]int{}, Actors: []string{}}
 	effort := 0
 	for _, e := range state.Pending {
 		j.causes.Counts[e.Type]++

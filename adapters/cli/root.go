@@ -71,6 +71,9 @@ The exit code is 0 for success, 1 for a failure and 2 for bad usage or input.`,
 		newDemoCommand(),
 		newVersionCommand(),
 	)
+	root.AddCommand(operatorCommands()...)
+	root.AddCommand(answerCommands()...)
+	root.AddCommand(auditCommands()...)
 	return root
 }
 

@@ -45,6 +45,8 @@ func newAPI(s *service.Service, o Options, mux humago.Mux) *api {
 	}
 	a.addHealth()
 	a.addWrites()
+	a.addHorizon()
+	a.addAnswers()
 	a.addBookReads()
 	a.addPlanReads()
 	a.addEvents()
