@@ -14,6 +14,9 @@ var (
 	ErrNewer = errors.New("written by a newer castplan; upgrade this one")
 	// ErrBroken reports a log that is not as it was written.
 	ErrBroken = errors.New("the hash chain is broken")
+	// ErrUnavailable marks a fault that may pass, such as a database that is down or
+	// a disk that is full. A write that fails with it may yet have been stored.
+	ErrUnavailable = errors.New("the store is unavailable")
 )
 
 // Log stores one stream of records for each plant. It is safe for concurrent

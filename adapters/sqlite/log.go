@@ -18,10 +18,10 @@ const (
 )
 
 // Append implements events.Log.
-func (l *Log) Append(ctx context.Context, b events.Batch) error {
+func (l *Store) Append(ctx context.Context, b events.Batch) error {
 	tx, err := l.writer.BeginTx(ctx, nil)
 	if err != nil {
-		return fmt.Errorf("append: %w", err)
+		return fmt.Errorf("append: %w", explain(err))
 	}
 	defer tx.Rollback() //nolint:errcheck // it fails, harmlessly, after a commit
 	if err = insertRecords(ctx, tx, b); err == nil && b.Receipt != nil {
@@ -31,7 +31,7 @@ func (l *Log) Append(ctx context.Context, b events.Batch) error {
 		err = tx.Commit()
 	}
 	if err != nil {
-		return fmt.Errorf("append: %w", err)
+		return fmt.Errorf("append: %w", explain(err))
 	}
 	return nil
 }
@@ -75,7 +75,7 @@ func insertReceipt(ctx context.Context, tx *sql.Tx, plant string, r *events.Rece
 }
 
 // Read implements events.Log.
-func (l *Log) Read(ctx context.Context, q events.Query) ([]events.Record, error) {
+func (l *Store) Read(ctx context.Context, q events.Query) ([]events.Record, error) {
 	if q.Through == 0 {
 		q.Through = math.MaxInt64
 	}
@@ -92,14 +92,14 @@ func (l *Log) Read(ctx context.Context, q events.Query) ([]events.Record, error)
 		ORDER BY position LIMIT ?`,
 		q.Annexes, q.Plant, q.After, q.Through, q.Types == nil, string(types), q.Limit)
 	if err != nil {
-		return nil, fmt.Errorf("read the log: %w", err)
+		return nil, fmt.Errorf("read the log: %w", explain(err))
 	}
 	defer rows.Close()
 	var page []events.Record
 	for size := 0; size < maxPageBytes && rows.Next(); {
 		var r events.Record
 		if err := rows.Scan(&r.Position, &r.Type, &r.Hash, &r.Bytes, &r.Annex); err != nil {
-			return nil, fmt.Errorf("read the log: %w", err)
+			return nil, fmt.Errorf("read the log: %w", explain(err))
 		}
 		page, size = append(page, r), size+len(r.Bytes)+len(r.Annex)
 	}
@@ -107,7 +107,7 @@ func (l *Log) Read(ctx context.Context, q events.Query) ([]events.Record, error)
 }
 
 // Receipt implements events.Log.
-func (l *Log) Receipt(ctx context.Context, plant, key string) (*events.Receipt, error) {
+func (l *Store) Receipt(ctx context.Context, plant, key string) (*events.Receipt, error) {
 	r := events.Receipt{Key: key}
 	err := l.readers.QueryRowContext(ctx, `SELECT fingerprint, position FROM receipts WHERE plant = ? AND key = ?`,
 		plant, key).Scan(&r.Fingerprint, &r.Position)
@@ -115,23 +115,23 @@ func (l *Log) Receipt(ctx context.Context, plant, key string) (*events.Receipt, 
 		return nil, nil
 	}
 	if err != nil {
-		return nil, fmt.Errorf("read a receipt: %w", err)
+		return nil, fmt.Errorf("read a receipt: %w", explain(err))
 	}
 	return &r, nil
 }
 
 // Plants implements events.Log.
-func (l *Log) Plants(ctx context.Context) ([]string, error) {
+func (l *Store) Plants(ctx context.Context) ([]string, error) {
 	rows, err := l.readers.QueryContext(ctx, `SELECT plant FROM events WHERE position = 1 ORDER BY plant`)
 	if err != nil {
-		return nil, fmt.Errorf("list the plants: %w", err)
+		return nil, fmt.Errorf("list the plants: %w", explain(err))
 	}
 	defer rows.Close()
 	var plants []string
 	for rows.Next() {
 		var plant string
 		if err := rows.Scan(&plant); err != nil {
-			return nil, fmt.Errorf("list the plants: %w", err)
+			return nil, fmt.Errorf("list the plants: %w", explain(err))
 		}
 		plants = append(plants, plant)
 	}
@@ -139,7 +139,7 @@ func (l *Log) Plants(ctx context.Context) ([]string, error) {
 }
 
 // Ping implements events.Log.
-func (l *Log) Ping(ctx context.Context) error {
+func (l *Store) Ping(ctx context.Context) error {
 	var filled bool
 	return l.readers.QueryRowContext(ctx, `SELECT EXISTS (SELECT 1 FROM events)`).Scan(&filled)
 }

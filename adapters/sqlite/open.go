@@ -11,9 +11,9 @@ import (
 	"path/filepath"
 
 	"github.com/pressly/goose/v3"
-	_ "modernc.org/sqlite" // the driver
 
 	"github.com/castplan/castplan/events"
+	"github.com/castplan/castplan/internal/sqlstore"
 	"github.com/castplan/castplan/migrations"
 )
 
@@ -26,17 +26,19 @@ const (
 	maxReaders    = 4
 )
 
-// Log is an events.Log. Readers have connections of their own, so they never
+// Store is an events.Store. Readers have connections of their own, so they never
 // wait for a commit.
-type Log struct {
+type Store struct {
+	sqlstore.Tables
+
 	writer, readers *sql.DB
 }
 
-var _ events.Log = (*Log)(nil)
+var _ events.Store = (*Store)(nil)
 
 // Open opens the store at path, creating or migrating it as needed. A store of a
 // newer version is refused with events.ErrNewer.
-func Open(ctx context.Context, path string) (*Log, error) {
+func Open(ctx context.Context, path string) (*Store, error) {
 	l, err := connect(path)
 	if err != nil {
 		return nil, fmt.Errorf("open the store: %w", err)
@@ -47,7 +49,7 @@ func Open(ctx context.Context, path string) (*Log, error) {
 	return l, nil
 }
 
-func connect(path string) (*Log, error) {
+func connect(path string) (*Store, error) {
 	path, err := filepath.Abs(path)
 	if err != nil {
 		return nil, err
@@ -63,13 +65,14 @@ func connect(path string) (*Log, error) {
 		}
 		return db, err
 	}
-	var l Log
+	var l Store
 	if l.writer, err = open(writerOptions, 1); err != nil {
 		return nil, err
 	}
 	if l.readers, err = open(readerOptions, maxReaders); err != nil {
 		return nil, errors.Join(err, l.writer.Close())
 	}
+	l.Tables = sqlstore.New(sqlstore.Config{Writer: l.writer, Reader: l.readers, Explain: explain})
 	return &l, nil
 }
 
@@ -86,7 +89,7 @@ func create(path string) error {
 	return f.Close()
 }
 
-func (l *Log) prepare(ctx context.Context) error {
+func (l *Store) prepare(ctx context.Context) error {
 	var foreign bool
 	err := l.writer.QueryRowContext(ctx,
 		`SELECT count(*) > 0 AND sum(name = ?) = 0 FROM sqlite_schema`, versionTable).Scan(&foreign)
@@ -108,7 +111,7 @@ func (l *Log) prepare(ctx context.Context) error {
 
 const versionTable = "castplan_version"
 
-func (l *Log) migrate(ctx context.Context) error {
+func (l *Store) migrate(ctx context.Context) error {
 	files, err := migrations.SQLite()
 	if err != nil {
 		return err
@@ -131,4 +134,4 @@ func (l *Log) migrate(ctx context.Context) error {
 
 // Close releases the file. The writer goes last, and folds the write-ahead log
 // into it.
-func (l *Log) Close() error { return errors.Join(l.readers.Close(), l.writer.Close()) }
+func (l *Store) Close() error { return errors.Join(l.readers.Close(), l.writer.Close()) }

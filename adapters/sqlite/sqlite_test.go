@@ -23,7 +23,7 @@ func must(t *testing.T, err error) {
 	}
 }
 
-func open(t *testing.T, path string) *Log {
+func open(t *testing.T, path string) *Store {
 	t.Helper()
 	l, err := Open(t.Context(), path)
 	must(t, err)
@@ -32,9 +32,9 @@ func open(t *testing.T, path string) *Log {
 }
 
 func TestContract(t *testing.T) {
-	logtest.Run(t, func(t *testing.T) func() events.Log {
+	logtest.Run(t, func(t *testing.T) func() events.Store {
 		path := filepath.Join(t.TempDir(), "log.db")
-		return func() events.Log { return open(t, path) }
+		return func() events.Store { return open(t, path) }
 	})
 }
 

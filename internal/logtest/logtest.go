@@ -1,4 +1,4 @@
-// Package logtest is the contract of events.Log as tests, for every store to run.
+// Package logtest is the contract of events.Store as tests, for every store to run.
 package logtest
 
 import (
@@ -16,14 +16,16 @@ import (
 
 // Store makes an empty store, and gives a function that opens it. Each call of
 // that function gives a log of its own, which is closed when the test ends.
-type Store func(t *testing.T) (open func() events.Log)
+type Store func(t *testing.T) (open func() events.Store)
 
 // Run holds a kind of store to the contract.
 func Run(t *testing.T, store Store) {
-	for name, test := range map[string]func(*testing.T, func() events.Log){
+	for name, test := range map[string]func(*testing.T, func() events.Store){
 		"AgreesWithAList":     agreesWithAList,
 		"AppendsAllOrNothing": appendsAllOrNothing,
 		"KeepsReceipts":       keepsReceipts,
+		"KeepsCheckpoints":    keepsCheckpoints,
+		"KeepsTokens":         keepsTokens,
 		"RacingWriters":       racingWriters,
 		"PagesLargeRecords":   pagesLargeRecords,
 	} {
@@ -38,7 +40,7 @@ func must(t rapid.TB, err error) {
 	}
 }
 
-func scan(t rapid.TB, tt *testing.T, log events.Log, q events.Query) (all []events.Record) {
+func scan(t rapid.TB, tt *testing.T, log events.Store, q events.Query) (all []events.Record) {
 	t.Helper()
 	for r, err := range events.Scan(tt.Context(), log, q) {
 		must(t, err)
@@ -53,7 +55,7 @@ func record(p events.Position) events.Record {
 
 // Any appends and any query give what a list in memory gives, byte for byte,
 // through another connection, whatever text names the plant.
-func agreesWithAList(t *testing.T, open func() events.Log) {
+func agreesWithAList(t *testing.T, open func() events.Store) {
 	writer, reader := open(), open()
 	kept := map[string][]events.Record{}
 	plants := []string{"main", "Main", "it's; --", "%", "Дуйсбург/2"}
@@ -107,7 +109,7 @@ func selected(all []events.Record, q events.Query) (want []events.Record) {
 }
 
 // A refused batch leaves neither a record nor its receipt.
-func appendsAllOrNothing(t *testing.T, open func() events.Log) {
+func appendsAllOrNothing(t *testing.T, open func() events.Store) {
 	log, fresh := open(), &events.Receipt{Key: "fresh"}
 	must(t, log.Append(t.Context(), events.Batch{Plant: "p", Records: []events.Record{record(1)}, Receipt: &events.Receipt{Key: "taken"}}))
 	for name, b := range map[string]events.Batch{
@@ -130,7 +132,7 @@ func appendsAllOrNothing(t *testing.T, open func() events.Log) {
 }
 
 // A receipt needs no records, outlives its connection, and belongs to one plant.
-func keepsReceipts(t *testing.T, open func() events.Log) {
+func keepsReceipts(t *testing.T, open func() events.Store) {
 	want := events.Receipt{Key: "k'1", Fingerprint: "f", Position: 7}
 	must(t, open().Append(t.Context(), events.Batch{Plant: "p", Receipt: &want}))
 	log := open()
@@ -144,10 +146,10 @@ func keepsReceipts(t *testing.T, open func() events.Log) {
 }
 
 // Writers on separate connections leave no gap and lose no acknowledged event.
-func racingWriters(t *testing.T, open func() events.Log) {
+func racingWriters(t *testing.T, open func() events.Store) {
 	const writers, each = 4, 10
 	var group sync.WaitGroup
-	for _, log := range []events.Log{open(), open(), open(), open()} {
+	for _, log := range []events.Store{open(), open(), open(), open()} {
 		group.Go(func() {
 			for last, done := events.Position(0), 0; done < each; last++ {
 				switch err := log.Append(t.Context(), events.Batch{Plant: "p", After: last, Records: []events.Record{record(last + 1)}}); {
@@ -168,7 +170,7 @@ func racingWriters(t *testing.T, open func() events.Log) {
 }
 
 // A record larger than any page is still read.
-func pagesLargeRecords(t *testing.T, open func() events.Log) {
+func pagesLargeRecords(t *testing.T, open func() events.Store) {
 	log, records := open(), []events.Record{record(1), record(2), record(3)}
 	records[1].Bytes = make([]byte, 9<<20)
 	must(t, log.Append(t.Context(), events.Batch{Plant: "p", Records: records}))

@@ -1,0 +1,48 @@
+package logtest
+
+import (
+	"errors"
+	"reflect"
+	"testing"
+	"time"
+
+	"github.com/castplan/castplan/events"
+)
+
+// A checkpoint never goes back, and belongs to one reader of one plant.
+func keepsCheckpoints(t *testing.T, open func() events.Store) {
+	store := open()
+	for _, to := range []events.Position{3, 9, 4} {
+		must(t, store.Advance(t.Context(), "p", "mes", to))
+	}
+	for key, want := range map[[2]string]events.Position{{"p", "mes"}: 9, {"p", "erp"}: 0, {"q", "mes"}: 0} {
+		if got, err := open().Checkpoint(t.Context(), key[0], key[1]); err != nil || got != want {
+			t.Errorf("%v: got %d, %v; want %d", key, got, err, want)
+		}
+	}
+}
+
+// No plants are not all plants, and a name is never given twice.
+func keepsTokens(t *testing.T, open func() events.Store) {
+	store, at := open(), time.Date(2026, 3, 2, 6, 0, 0, 123, time.UTC)
+	want := []events.Token{
+		{Name: "Zed", Hash: "1", Role: "admin", Created: at, Revoked: at},
+		{Name: "erp", Hash: "2", Role: "sales", Plants: []string{"a,b", "'"}, Created: at},
+		{Name: "mes", Hash: "3", Role: "reader", Plants: []string{}, Created: at},
+	}
+	for _, i := range []int{2, 0, 1} {
+		must(t, store.AddToken(t.Context(), want[i]))
+	}
+	for name, good := range map[string]bool{"erp": true, "Zed": false, "nobody": false} {
+		if was, err := store.RevokeToken(t.Context(), name, at.Add(time.Hour)); err != nil || was != good {
+			t.Errorf("revoke %s: got %t, %v", name, was, err)
+		}
+	}
+	want[1].Revoked = at.Add(time.Hour)
+	if err := store.AddToken(t.Context(), events.Token{Name: "erp", Hash: "4"}); !errors.Is(err, events.ErrConflict) {
+		t.Errorf("a revoked name again: got %v, want a conflict", err)
+	}
+	if got, err := open().Tokens(t.Context()); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, %v; want %v", got, err, want)
+	}
+}

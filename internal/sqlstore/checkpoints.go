@@ -1,0 +1,26 @@
+package sqlstore
+
+import (
+	"context"
+
+	"github.com/castplan/castplan/events"
+)
+
+// Checkpoint implements events.Checkpoints.
+func (t Tables) Checkpoint(ctx context.Context, plant, reader string) (events.Position, error) {
+	found, err := list(ctx, t, "read a checkpoint", column[events.Position],
+		`SELECT position FROM checkpoints WHERE plant = $1 AND reader = $2`, plant, reader)
+	if len(found) == 0 {
+		return 0, err
+	}
+	return found[0], nil
+}
+
+// Advance implements events.Checkpoints.
+func (t Tables) Advance(ctx context.Context, plant, reader string, to events.Position) error {
+	_, err := t.exec(ctx, "store a checkpoint", `
+		INSERT INTO checkpoints (plant, reader, position) VALUES ($1, $2, $3)
+		ON CONFLICT (plant, reader) DO UPDATE SET position = excluded.position WHERE checkpoints.position < excluded.position`,
+		plant, reader, to)
+	return err
+}
