@@ -10,6 +10,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
 
+	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/service"
 )
 
@@ -21,27 +22,46 @@ type Options struct {
 	Version string
 	// Logger of nil discards.
 	Logger *slog.Logger
+	// Tokens of nil means that there are none.
+	Tokens events.Tokens
+	// Locked asks for a token even if the store has none.
+	Locked bool
 }
+
+func (o Options) logger() *slog.Logger { return cmp.Or(o.Logger, slog.New(slog.DiscardHandler)) }
 
 type api struct {
 	huma    huma.API
-	service *service.Service
+	service guardedService
 	logger  *slog.Logger
 }
 
-// New gives the handler of every route. It knows no tokens, so it answers only
-// requests addressed to a loopback host, and must listen on nothing else.
+// New gives the handler of every route. Until there is a token it lets in whoever
+// addresses a loopback host, and must listen on nothing else.
 func New(s *service.Service, o Options) http.Handler {
-	mux := router{http.NewServeMux()}
+	d := &door{newTokenCache(o.Tokens, o.Locked), http.NewCrossOriginProtection(), o.logger()}
+	mux := router{http.NewServeMux(), d.guard}
 	newAPI(s, o, mux)
-	return guard(mux)
+	return d.screen(mux)
+}
+
+// NewTrusted gives the same routes with no check of the caller, for requests that
+// were let in elsewhere. Their events name the actor.
+func NewTrusted(s *service.Service, o Options, actor string) http.Handler {
+	mux := router{http.NewServeMux(), func(_, _ string, next http.HandlerFunc) http.HandlerFunc {
+		return func(w http.ResponseWriter, r *http.Request) {
+			next(w, r.WithContext(withCaller(r.Context(), trusted(actor, roleAdmin))))
+		}
+	}}
+	newAPI(s, o, mux)
+	return mux
 }
 
 func newAPI(s *service.Service, o Options, mux humago.Mux) *api {
 	a := &api{
 		huma:    humago.New(mux, documentConfig(cmp.Or(o.Version, "unknown"))),
-		service: s,
-		logger:  cmp.Or(o.Logger, slog.New(slog.DiscardHandler)),
+		service: guardedService{s},
+		logger:  o.logger(),
 	}
 	a.addHealth()
 	a.addWrites()
@@ -61,6 +81,12 @@ type answer[Body any] struct{ Body Body }
 func route[In, Body any](a *api, op huma.Operation, handle func(context.Context, *In) (Body, error)) {
 	huma.Register(a.huma, op, func(ctx context.Context, in *In) (*answer[Body], error) {
 		body, err := handle(ctx, in)
+		// A read may have waited for minutes.
+		if op.Method == http.MethodGet {
+			if refusal := callerOf(ctx).recheck(); refusal != nil {
+				err = refusal
+			}
+		}
 		if err != nil {
 			return nil, a.problemOf(ctx, err)
 		}

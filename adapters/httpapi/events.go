@@ -83,6 +83,10 @@ func (a *api) streamEvents(ctx context.Context, w http.ResponseWriter, in *event
 	control := http.NewResponseController(w)
 	begun, gone := false, false
 	err := a.service.Follow(ctx, in.Plant, in.LastEventID.or(in.After), keepAlive, func(records []events.Record) error {
+		if refusal := callerOf(ctx).recheck(); refusal != nil && len(records) > 0 {
+			gone = true
+			return refusal
+		}
 		if !begun {
 			w.Header().Set("Content-Type", eventStream)
 			w.Header().Set("Cache-Control", "no-store")

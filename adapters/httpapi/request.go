@@ -57,9 +57,13 @@ func (a *api) write(ctx context.Context, in *WriteParams, do func(service.Reques
 	if err != nil {
 		return written{}, err
 	}
+	// The body may have taken minutes to come.
+	if refusal := callerOf(ctx).recheck(); refusal != nil {
+		return written{}, refusal
+	}
 	_, route, _ := strings.Cut(strings.TrimPrefix(in.request.URL.Path, plantsRoot), "/")
 	r := service.Request{
-		Plant: in.Plant, Actor: "anonymous", Cause: in.request.Method + " /" + route,
+		Plant: in.Plant, Actor: callerOf(ctx).name, Cause: in.request.Method + " /" + route,
 		Trace: traceOf(in.request.Header), Key: in.Key,
 	}
 	if r.Key != "" {

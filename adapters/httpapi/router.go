@@ -3,9 +3,7 @@ package httpapi
 import (
 	"cmp"
 	"fmt"
-	"net"
 	"net/http"
-	"net/netip"
 	"net/url"
 	"regexp"
 	"strings"
@@ -17,12 +15,18 @@ import (
 // A plain ServeMux decodes each segment before it matches, and so takes the id
 // "/" for a trailing slash. This one matches the path as it was sent, and decodes
 // the wildcards afterwards.
-type router struct{ mux *http.ServeMux }
+type router struct {
+	mux *http.ServeMux
+	// wrap stands before every route, so that none can be added unguarded.
+	wrap func(method, path string, handler http.HandlerFunc) http.HandlerFunc
+}
 
 var wildcard = regexp.MustCompile(`\{(\w+)\}`)
 
 // HandleFunc implements humago.Mux.
 func (rt router) HandleFunc(pattern string, handler func(http.ResponseWriter, *http.Request)) {
+	method, path, _ := strings.Cut(pattern, " ")
+	handler = rt.wrap(method, path, handler)
 	names := wildcard.FindAllStringSubmatch(pattern, -1)
 	rt.mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 		for _, name := range names {
@@ -58,30 +62,3 @@ type headersOnly http.Header
 func (h headersOnly) Header() http.Header       { return http.Header(h) }
 func (headersOnly) Write(b []byte) (int, error) { return len(b), nil }
 func (headersOnly) WriteHeader(int)             {}
-
-// guard keeps web pages away from a service that has no tokens: one whose own
-// name was made to resolve to this machine, and one that writes across sites.
-func guard(next http.Handler) http.Handler {
-	crossSite := http.NewCrossOriginProtection()
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		w.Header().Set("X-Content-Type-Options", "nosniff")
-		switch {
-		case !IsLoopback(r.Host):
-			newProblem(http.StatusForbidden, fmt.Sprintf("the host %q is not served: use localhost or a loopback address", r.Host)).write(w)
-		case crossSite.Check(r) != nil:
-			newProblem(http.StatusForbidden, "a page of another site may not write here").write(w)
-		default:
-			next.ServeHTTP(w, r)
-		}
-	})
-}
-
-// IsLoopback reports whether a host, with or without a port, is localhost or a
-// loopback address. It looks no name up.
-func IsLoopback(host string) bool {
-	if name, _, err := net.SplitHostPort(host); err == nil {
-		host = name
-	}
-	address, err := netip.ParseAddr(strings.Trim(host, "[]"))
-	return strings.EqualFold(host, "localhost") || err == nil && address.IsLoopback()
-}
