@@ -49,6 +49,6 @@ func (s *solve) proven() bool {
 
 func (s *solve) bestResult(stats domain.SolveStats) *Result {
 	s.best.Plan.Metrics.UpperBound, s.best.Stats = s.bound, stats
-	s.best.Stats.CastsResolved = len(s.best.Plan.Casts)
+	s.best.Stats.Scope, s.best.Stats.CastsResolved = domain.ScopeAll, len(s.best.Plan.Casts)-len(pinsOf(s.best.Plan).Casts)
 	return s.best
 }

@@ -26,26 +26,6 @@ func Plan(ctx context.Context, c *domain.Case, o Options) (*Result, error) {
 	return s.finish(s.afresh(s.budget))
 }
 
-// Replan plans c afresh, with ids that count on from the previous plan's. The
-// previous plan stays if it is still legal and no worse.
-func Replan(ctx context.Context, c *domain.Case, previous Previous, o Options) (*Result, error) {
-	s, err := newSolve(c, previous, o)
-	if err != nil {
-		return nil, err
-	}
-	s.allow(ctx, fullEffort(c))
-	fresh, err := s.afresh(s.budget)
-	if err != nil || previous.Plan == nil {
-		return s.finish(fresh, err)
-	}
-	old := *previous.Plan
-	if kept, err := s.checked(&old, previous.Serial); err == nil && kept.Plan.Metrics.Value >= fresh.Plan.Metrics.Value {
-		kept.Stats, kept.Plan.Metrics.UpperBound = fresh.Stats, fresh.Plan.Metrics.UpperBound
-		return s.finish(kept, nil)
-	}
-	return s.finish(fresh, nil)
-}
-
 // afresh solves the case by the chosen method.
 func (s *solve) afresh(b *budget.Budget) (*Result, error) {
 	if _, err := s.offer(&draft.Draft{}); err != nil {
@@ -112,7 +92,7 @@ func (s *solve) byPaper(b *budget.Budget) (*Result, error) {
 
 // prove finds the upper bound, if there is a solver.
 func (s *solve) prove(b *budget.Budget) error {
-	if s.Solver == nil {
+	if s.Solver == nil || s.partial {
 		return nil
 	}
 	s.step("proving a bound")

@@ -41,7 +41,7 @@ func Revise(ctx context.Context, c *domain.Case, previous Previous, o Options) (
 	if err != nil {
 		return nil, err
 	}
-	fresh, err := s.afresh(s.budget)
+	fresh, err := s.roundPins(s.budget, previous.Plan)
 	if err == nil && fresh.Plan.Metrics.Value <= merit(repaired.Plan, previous.Plan, calm) {
 		repaired.Plan.Metrics.UpperBound = fresh.Plan.Metrics.UpperBound
 		return s.finish(repaired, nil)
@@ -66,9 +66,12 @@ func (s *solve) repair(b *budget.Budget, last *domain.Plan, change revise.Change
 	var best *Result
 	most := math.Inf(-1)
 	for _, repair := range repaired.Repairs {
-		result, err := s.assemble(repair.Draft, assemble.Options{Calm: calm, Intact: repair.Intact})
+		result, err := s.assemble(repair.Draft, assemble.Options{Calm: calm})
 		if err != nil {
 			return nil, err
+		}
+		if best != nil && !samePins(best.Plan, result.Plan) {
+			continue
 		}
 		if own := merit(result.Plan, last, calm) + repair.Favour; own > most {
 			best, most = result, own

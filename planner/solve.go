@@ -24,6 +24,8 @@ type solve struct {
 	// best is the best plan that a fresh solve has found, and bound what none can pass.
 	best  *Result
 	bound *float64
+	// partial tells that the case is only a part of the caller's, whose bound is of no use.
+	partial bool
 }
 
 func newSolve(c *domain.Case, previous Previous, o Options) (*solve, error) {

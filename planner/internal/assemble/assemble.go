@@ -21,8 +21,6 @@ type Options struct {
 	Extra int
 	// Calm is the cost of moving a slab of the previous plan.
 	Calm float64
-	// Intact tells, by cast, which stand exactly as they were.
-	Intact []bool
 	// Hurry, if set, ends the extra moves, and Stop cuts all cast-slab design short.
 	Hurry, Stop func() bool
 }
@@ -84,9 +82,18 @@ func (a *assembly) scrapExcessSurplus() {
 			load += a.slabs[i].SurplusTonnes - a.w.Case.Policy.SurplusRatioLimit()*a.slabs[i].Tonnes
 		}
 	}
-	for _, ofPrevious := range []bool{false, true} {
+	turn := func(slab *draft.Slab) int {
+		switch {
+		case slab.Was == nil:
+			return 0
+		case !slab.Pinned():
+			return 1
+		}
+		return 2
+	}
+	for now := range 3 {
 		for i := 0; i < len(a.slabs) && a.w.Limits[works.SurplusLimit].Breaks(load); i++ {
-			if slab := &a.slabs[i]; !a.leftOut[i] && slab.Surplus > 0 && (slab.Was != nil) == ofPrevious {
+			if slab := &a.slabs[i]; !a.leftOut[i] && slab.Surplus > 0 && turn(slab) == now {
 				load -= slab.SurplusTonnes
 				slab.Surplus, slab.SurplusTonnes = 0, 0
 			}

@@ -17,6 +17,8 @@ type design struct {
 	charges [][][]castslab.CastSlab
 	// surplus is the previous plan's surplus slabs of the cast.
 	surplus []draft.Origin
+	// inPlace tells that the cast keeps its arrangement, and so has no charges here.
+	inPlace bool
 }
 
 func (a *assembly) designDay(day int, designs []design) error {
@@ -31,11 +33,10 @@ func (a *assembly) designDay(day int, designs []design) error {
 		if a.casts[c].Day != day || len(d.slabs) == 0 {
 			continue
 		}
-		d.surplus = surplusSlabs(a.casts[c].Was)
-		if c < len(a.Intact) && a.Intact[c] {
-			d.charges = a.asItWas(c, d)
+		if d.inPlace = a.staysInPlace(c, d); d.inPlace {
 			continue
 		}
+		d.surplus = surplusSlabs(a.casts[c].Was)
 		result, err := a.arrange(a.request(c, d, spare), &extra)
 		if err != nil {
 			return fmt.Errorf("cast on %s: %w", a.w.Case.Plant.Casters[a.casts[c].Caster].ID, err)
@@ -78,7 +79,7 @@ func (a *assembly) request(c int, d *design, spare []float64) castslab.Request {
 	r := castslab.Request{
 		Caster: &w.Case.Plant.Casters[t.Caster], Density: w.Case.Plant.SteelDensity(),
 		Thickness: domain.Micrometres(t.Thickness), GradeSets: t.Sets, MillSpare: spare,
-		Costs: castslab.Costs{SurplusTonne: w.Weights.SurplusSlabTonne, WasteTonne: w.Weights.WasteTonne, Move: a.Calm},
+		Costs: castslab.Costs{SurplusTonne: w.Weights.SurplusSlabTonne, WasteTonne: w.Weights.WasteTonne, Move: a.moveCost(t.Pinned())},
 		Seed:  a.Seed + uint64(c), Stop: a.Stop,
 	}
 	r.Widths, r.SurplusLengths = moulds.Strands(w, t)
@@ -103,7 +104,7 @@ func (a *assembly) piece(slab *draft.Slab) castslab.Slab {
 	passes := lot.Section.Passes(component)
 	for i := range passes {
 		switch pass := &passes[i]; {
-		case !pass.Makes(&slab.Fit):
+		case !pass.Makes(&slab.Fit) || slab.Pattern.Banned(w, lot.Section, pass.Mill):
 		case pass.Mill == slab.Mill:
 			piece.Longest = max(piece.Longest, domain.Millimetres(pass.Longest(slab.Width)))
 		case slab.Pattern.Mills>>pass.Mill&1 == 1 && !slices.Contains(piece.OtherMills, pass.Mill):
@@ -121,11 +122,21 @@ func (a *assembly) piece(slab *draft.Slab) castslab.Slab {
 	}
 	if slab.Was != nil {
 		piece.Previous, piece.Longest = new(placeOf(slab.Was)), 0
-		piece.Loss += a.Calm
+		piece.Loss += a.moveCost(slab.Pinned())
 	}
 	// A slab of little worth is in the draft for a reason, such as a mill's target.
 	piece.Loss = max(piece.Loss, 0.1*slab.Tonnes)
 	return piece
+}
+
+// pinnedMove is the cost of moving a pinned slab: far more than any slab is worth.
+const pinnedMove = 1000
+
+func (a *assembly) moveCost(pinned bool) float64 {
+	if pinned {
+		return pinnedMove
+	}
+	return a.Calm
 }
 
 func placeOf(was *draft.Origin) castslab.Place {
@@ -148,31 +159,6 @@ func (a *assembly) refit(d *design) {
 			}
 		}
 	}
-}
-
-// asItWas gives the arrangement of a cast that has not changed.
-func (a *assembly) asItWas(c int, d *design) [][][]castslab.CastSlab {
-	was := a.casts[c].Was
-	charges := make([][][]castslab.CastSlab, len(was.Charges))
-	for h, charge := range was.Charges {
-		for _, strand := range charge.Strands {
-			wholes := make([]castslab.CastSlab, len(strand.CastSlabs))
-			for i, whole := range strand.CastSlabs {
-				wholes[i].Pieces = make([]castslab.Piece, len(whole.Slabs))
-			}
-			charges[h] = append(charges[h], wholes)
-		}
-	}
-	put := func(at *draft.Origin, slab, surplus int) {
-		charges[at.Charge][at.Strand][at.CastSlab].Pieces[at.Position] = castslab.Piece{Slab: slab, Surplus: surplus, Length: at.Slab.Length}
-	}
-	for i, slab := range d.slabs {
-		put(a.slabs[slab].Was, i, castslab.None)
-	}
-	for i := range d.surplus {
-		put(&d.surplus[i], castslab.None, i)
-	}
-	return charges
 }
 
 func surplusSlabs(was *domain.Cast) []draft.Origin {

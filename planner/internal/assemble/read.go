@@ -1,7 +1,6 @@
 package assemble
 
 import (
-	"reflect"
 	"slices"
 
 	"github.com/castplan/castplan/domain"
@@ -21,7 +20,8 @@ type reader struct {
 
 // Read gives what can still be made of a plan that Plan wrote: its casts that are
 // in the horizon and can be poured, and its slabs whose orders, stock and mills
-// still allow them. Capacities are not looked at.
+// still allow them. A pinned slab keeps as many of its plates as it can. Capacities
+// are not looked at.
 func Read(w *works.Works, plan *domain.Plan) *draft.Draft {
 	r := &reader{
 		w: w, made: make([]int, len(w.Orders)),
@@ -30,23 +30,31 @@ func Read(w *works.Works, plan *domain.Plan) *draft.Draft {
 	}
 	var casts []draft.Template
 	for i := range plan.Casts {
-		if t, ok := r.template(&plan.Casts[i]); ok {
+		if t, ok := Template(w, &plan.Casts[i]); ok {
 			casts = append(casts, t)
 		}
 	}
 	r.draft = draft.New(w, casts)
-	for c := range casts {
-		r.castSlabs(c)
-	}
-	for i := range plan.Allocations {
-		r.allocation(&plan.Allocations[i])
+	// Pinned work has the first claim on an order that has shrunk.
+	for _, pinned := range []bool{true, false} {
+		for c := range casts {
+			if casts[c].Pinned() == pinned {
+				r.castSlabs(c)
+			}
+		}
+		for i := range plan.Allocations {
+			if (plan.Allocations[i].Status == domain.Pinned) == pinned {
+				r.allocation(&plan.Allocations[i])
+			}
+		}
 	}
 	r.draft.FitLots()
 	return r.draft
 }
 
-func (r *reader) template(cast *domain.Cast) (draft.Template, bool) {
-	w := r.w
+// Template reads a cast without its slabs, and reports whether the works can pour it on
+// its day, room apart.
+func Template(w *works.Works, cast *domain.Cast) (draft.Template, bool) {
 	t := draft.Template{
 		Day: int(cast.Date - w.Date(0)), Thickness: int(cast.Thickness), Was: cast,
 		Caster: slices.IndexFunc(w.Case.Plant.Casters, func(k domain.Caster) bool { return k.ID == cast.Caster }),
@@ -110,7 +118,7 @@ func (r *reader) allocation(allocation *domain.Allocation) {
 	leftovers := slices.DeleteFunc(slices.Clone(slabs), func(s domain.Slab) bool { return s.MotherPlate != nil })
 	first, rest := len(r.draft.Slabs), item.Length
 	for p, was := range slabs {
-		slab, ok := r.slab(draft.Origin{Slab: was, Position: p, Leftovers: leftovers}, day)
+		slab, ok := r.slab(draft.Origin{Slab: was, Position: p, Leftovers: leftovers, Pinned: allocation.Status == domain.Pinned}, day)
 		if ok && w.Components[slab.Pattern.Component].Grade == item.Grade && r.makes(item, &slab) {
 			slab.Item, rest = index, rest-slab.SlabLength
 			r.keep(slab)
@@ -139,7 +147,7 @@ func (r *reader) makes(item *works.Item, slab *draft.Slab) bool {
 // rolls reports whether the slab's mill still rolls it from a section, and weighs it.
 func (r *reader) rolls(slab *draft.Slab, section *works.Section) bool {
 	slab.Tonnes = section.TonnesPerLength * float64(slab.SlabLength)
-	return slab.Pattern.Mills>>slab.Mill&1 == 1 &&
+	return slab.Pattern.Mills>>slab.Mill&1 == 1 && !slab.Pattern.Banned(r.w, section, slab.Mill) &&
 		slices.ContainsFunc(section.Passes(&r.w.Components[slab.Pattern.Component]), func(p works.Pass) bool {
 			return p.Mill == slab.Mill && p.Makes(&slab.Fit)
 		})
@@ -154,58 +162,4 @@ func (r *reader) count(p *pattern.Pattern, sign int) {
 	for _, c := range p.Counts {
 		r.made[c.Order] += sign * c.Plates
 	}
-}
-
-// slab reads a mother plate whose orders still want it as it is.
-func (r *reader) slab(origin draft.Origin, day int) (draft.Slab, bool) {
-	w, mother := r.w, origin.Slab.MotherPlate
-	if mother == nil {
-		return draft.Slab{}, false
-	}
-	slab := draft.Slab{Lot: draft.None, Item: draft.None, Day: day, Was: &origin, Fit: works.Fit{
-		Mill: works.NoMill, SlabLength: int(origin.Slab.Length), Width: int(mother.Width), Length: int(mother.Length),
-	}}
-	crop, trim, known := 0, 0, true
-	if mother.Mill != "" {
-		slab.Mill, known = r.mills[mother.Mill]
-		crop, trim = w.Shear.Crop, w.Shear.Trim
-	}
-	if mother.Surplus != nil {
-		slab.Surplus = int(mother.Surplus.Length)
-		slab.SurplusTonnes = w.Tonnes(int(mother.Thickness), slab.Width-2*trim, slab.Surplus)
-	}
-	if !known || !r.findPattern(&slab, mother) {
-		return slab, false
-	}
-	p := slab.Pattern
-	length := p.Box.Length + 2*crop
-	if slab.Surplus > 0 {
-		length += w.Shear.Kerf + slab.Surplus
-	}
-	return slab, p.Earliest <= day && w.Grades[w.Components[p.Component].Grade].Name == origin.Slab.Grade &&
-		p.Box.Width+2*trim <= slab.Width && length <= slab.Length &&
-		(slab.Surplus == 0 || w.Shear.Surplus.Holds(slab.Surplus) && p.Box.Plates < w.Shear.MaxPlates) &&
-		!slices.ContainsFunc(p.Counts, func(c pattern.Count) bool { return r.made[c.Order]+c.Plates > w.Orders[c.Order].Max })
-}
-
-// findPattern looks for the pattern that would be written as this very mother
-// plate. The plates of a section share their x, and those of a strip their y.
-func (r *reader) findPattern(slab *draft.Slab, mother *domain.MotherPlate) bool {
-	for _, cut := range []pattern.Cut{pattern.Along, pattern.Across} {
-		var groups [][]int
-		for i, plate := range mother.Plates {
-			order, ok := r.w.OrderIndex(plate.Order)
-			if !ok {
-				return false
-			}
-			if i == 0 || cut == pattern.Along && plate.Y != mother.Plates[i-1].Y || cut == pattern.Across && plate.X != mother.Plates[i-1].X {
-				groups = append(groups, nil)
-			}
-			groups[len(groups)-1] = append(groups[len(groups)-1], order)
-		}
-		if slab.Pattern = pattern.New(r.w, cut, groups); slab.Pattern != nil && reflect.DeepEqual(motherPlate(r.w, slab), mother) {
-			return true
-		}
-	}
-	return false
 }

@@ -24,11 +24,14 @@ func (a *assembly) name(letter string) string {
 }
 
 func (a *assembly) cast(c int, d *design) domain.Cast {
+	if d.inPlace {
+		return a.inPlace(c, d)
+	}
 	w, t := a.w, &a.casts[c]
 	caster := &w.Case.Plant.Casters[t.Caster]
 	cast := domain.Cast{Date: w.Date(t.Day), Caster: caster.ID, Thickness: domain.Micrometres(t.Thickness)}
 	if t.Was != nil {
-		cast.ID = t.Was.ID
+		cast.ID, cast.Standing = t.Was.ID, t.Was.Standing
 	} else {
 		cast.ID = a.name(castLetter)
 	}
@@ -130,6 +133,9 @@ func (a *assembly) rolledSlab(slab *draft.Slab) domain.Slab {
 }
 
 func motherPlate(w *works.Works, slab *draft.Slab) *domain.MotherPlate {
+	if slab.Was != nil {
+		return asItWas(w, slab)
+	}
 	mother := &domain.MotherPlate{
 		Thickness: domain.Micrometres(w.Components[slab.Pattern.Component].Thickness),
 		Width:     domain.Millimetres(slab.Width), Length: domain.Millimetres(slab.Length),
@@ -149,6 +155,19 @@ func motherPlate(w *works.Works, slab *draft.Slab) *domain.MotherPlate {
 		}
 	}
 	return mother
+}
+
+// asItWas gives a slab's old mother plate, whose plates may lie further apart than they
+// now need to. Only its mill, or the loss of its surplus plate, can be new.
+func asItWas(w *works.Works, slab *draft.Slab) *domain.MotherPlate {
+	mother := *slab.Was.Slab.MotherPlate
+	if slab.Mill != works.NoMill {
+		mother.Mill = w.Case.Plant.Mills[slab.Mill].ID
+	}
+	if slab.Surplus == 0 {
+		mother.Surplus = nil
+	}
+	return &mother
 }
 
 // allocations lists the stock that is used, by day and then as the case lists it.
@@ -172,6 +191,9 @@ func (a *assembly) allocations() []domain.Allocation {
 func (a *assembly) allocation(index int, slabs []*draft.Slab) domain.Allocation {
 	item := &a.w.Stock[index]
 	out := domain.Allocation{Item: a.w.Case.Inventory[index].ID, Date: a.w.Date(slabs[0].Day)}
+	if slabs[0].Pinned() {
+		out.Status = domain.Pinned
+	}
 	if item.Kind == domain.StockPlate {
 		out.MotherPlate = motherPlate(a.w, slabs[0])
 		return out
@@ -192,6 +214,10 @@ func (a *assembly) allocation(index int, slabs []*draft.Slab) domain.Allocation 
 	if was := slabs[0].Was; was != nil {
 		leftovers = was.Leftovers
 	}
+	if stillLeft(item.Section, leftovers, rest) {
+		out.Slabs = append(out.Slabs, leftovers...)
+		return out
+	}
 	for count, _ := item.Section.Leftovers(rest); count > 0; count-- {
 		slab := domain.Slab{Grade: a.w.Grades[item.Grade].Name, Length: domain.Millimetres(rest / count)}
 		if len(leftovers) > 0 && leftovers[0].Length == slab.Length {
@@ -202,4 +228,14 @@ func (a *assembly) allocation(index int, slabs []*draft.Slab) domain.Allocation 
 		out.Slabs, rest = append(out.Slabs, slab), rest-rest/count
 	}
 	return out
+}
+
+// stillLeft reports whether old leftovers make up a rest, and each fits some mill.
+func stillLeft(section *works.Section, leftovers []domain.Slab, rest int) bool {
+	for _, slab := range leftovers {
+		if rest -= int(slab.Length); !slices.ContainsFunc(section.Lengths, func(s works.Span) bool { return s.Holds(int(slab.Length)) }) {
+			return false
+		}
+	}
+	return rest == 0
 }

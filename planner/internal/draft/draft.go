@@ -49,6 +49,9 @@ func (s *Slab) Value(w *works.Works) float64 {
 	return value
 }
 
+// Pinned reports whether the slab is part of a pinned cast or allocation.
+func (s *Slab) Pinned() bool { return s.Was != nil && s.Was.Pinned }
+
 // Cut is the length that the slab takes of its stock item.
 func (s *Slab) Cut() int {
 	if s.Mill == works.NoMill {

@@ -13,6 +13,8 @@ type Origin struct {
 	Charge, Strand, CastSlab, Position int
 	// Leftovers are the unrolled slabs of the same stock cast slab.
 	Leftovers []domain.Slab
+	// Pinned tells that its cast or allocation is.
+	Pinned bool
 }
 
 // Origins visits the slabs of a cast, which may be nil, in casting order.
@@ -25,7 +27,7 @@ func Origins(cast *domain.Cast) iter.Seq[Origin] {
 			for s, strand := range charge.Strands {
 				for b, whole := range strand.CastSlabs {
 					for p, slab := range whole.Slabs {
-						if !yield(Origin{Slab: slab, Charge: h, Strand: s, CastSlab: b, Position: p}) {
+						if !yield(Origin{Slab: slab, Charge: h, Strand: s, CastSlab: b, Position: p, Pinned: cast.Status == domain.Pinned}) {
 							return
 						}
 					}

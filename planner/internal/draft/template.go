@@ -19,6 +19,23 @@ type Template struct {
 	Aims []float64
 	// Was is the cast in the previous plan, if it stood there.
 	Was *domain.Cast
+	// Sound tells that Was is known to keep the rules of a cast as it stands.
+	Sound bool
+}
+
+// Pinned reports whether the cast is to stay as it was.
+func (t *Template) Pinned() bool { return t.Was != nil && t.Was.Status == domain.Pinned }
+
+// KeepsSection reports whether the cast stood in the previous plan with this section.
+func (t *Template) KeepsSection() bool {
+	was := t.Was
+	return was != nil && int(was.Thickness) == t.Thickness &&
+		t.Widths == [2]int{int(was.StrandWidths[0]), int(was.StrandWidths[len(was.StrandWidths)-1])}
+}
+
+// KeepsCharges reports whether the cast stood in the previous plan with these grade sets.
+func (t *Template) KeepsCharges(w *works.Works) bool {
+	return t.Was != nil && slices.EqualFunc(t.Sets, t.Was.Charges, func(set int, h domain.Charge) bool { return w.Sets[set].ID == h.GradeSet })
 }
 
 // Run is consecutive charges of one grade set.

@@ -28,6 +28,7 @@ func (s *Search) Evict() {
 func (c *crew) relieve(meter int) {
 	type candidate struct {
 		slab draft.Slab
+		hold int
 		loss float64
 	}
 	var candidates []candidate
@@ -39,29 +40,40 @@ func (c *crew) relieve(meter int) {
 		}
 		c.lighten(meter, slab)
 		loss := -c.gain
-		if !c.movable(&slab) {
-			loss += unbearable // only when nothing else is left
-		}
 		c.undo()
-		candidates = append(candidates, candidate{slab, loss / min(load, m.Load-m.Max)})
+		candidates = append(candidates, candidate{slab, c.hold(&slab), loss / min(load, m.Load-m.Max)})
 	}
 	if len(candidates) == 0 {
 		panic("improve: a limit is broken by no slab")
 	}
-	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.loss, b.loss) })
+	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Or(a.hold-b.hold, cmp.Compare(a.loss, b.loss)) })
 	// The ranking holds while much of the excess is left.
 	half := (m.Load + m.Max) / 2
-	for i := 0; i < len(candidates) && m.Load > half && (i == 0 || c.movable(&candidates[i].slab)); i++ {
+	for i := 0; i < len(candidates) && m.Load > half && candidates[i].hold == candidates[0].hold; i++ {
 		c.lighten(meter, candidates[i].slab)
 		c.commit()
 	}
+}
+
+// hold ranks a slab for eviction: one out of scope goes only when no other is left, and
+// a pinned one last of all.
+func (c *crew) hold(slab *draft.Slab) int {
+	switch {
+	case slab.Pinned():
+		return 2
+	case !c.movable(slab):
+		return 1
+	}
+	return 0
 }
 
 func (c *crew) lighten(meter int, slab draft.Slab) {
 	component := slab.Pattern.Component
 	c.remove(component, slices.Index(c.slabs[component], slab))
 	if meter == works.SurplusLimit {
-		slab.Surplus, slab.SurplusTonnes, slab.Was = 0, 0, nil
+		if slab.Surplus, slab.SurplusTonnes = 0, 0; !slab.Pinned() {
+			slab.Was = nil
+		}
 		c.add(slab)
 	}
 }

@@ -175,7 +175,7 @@ func (c *crew) place(p *pattern.Pattern, s *supply, day int) bool {
 			continue
 		}
 		fit, ok := c.fit(y, p.Box)
-		if !ok {
+		if !ok || p.Banned(c.w, c.sectionOf(y), fit.Mill) {
 			continue
 		}
 		slab := draft.Slab{Pattern: p, Lot: y.lot, Item: y.item, Day: y.day, Fit: fit}

@@ -202,7 +202,7 @@ func (c *crew) tryLayout(best *option, s *supply, l layout, box works.Box) {
 			served |= y.kin
 			continue
 		}
-		if y.pass != nil && (set.mills>>y.pass.Mill&1 == 0 || box.Width+2*w.Shear.Trim > y.pass.Width.Max) {
+		if y.pass != nil && (set.mills>>y.pass.Mill&1 == 0 || box.Width+2*w.Shear.Trim > y.pass.Width.Max || c.banned(best.state, y)) {
 			continue
 		}
 		if fit, ok := c.fit(y, box); ok && fit.Tonnes <= y.room {
@@ -211,6 +211,18 @@ func (c *crew) tryLayout(best *option, s *supply, l layout, box works.Box) {
 			}
 		}
 	}
+}
+
+// banned reports whether a way's mill has vetoed a state's plates from its section.
+func (c *crew) banned(state int, y *way) bool {
+	component := &c.w.Components[c.patch.component]
+	return component.HasBans() && c.sectionOf(y).Banned(component, y.pass.Mill, func(yield func(int, int) bool) {
+		for k, o := range c.patch.orders {
+			if plates := c.table.count(state, k); plates > 0 && !yield(o.order, plates) {
+				return
+			}
+		}
+	})
 }
 
 // valueNow prices a freed slab as an option would be priced.

@@ -83,7 +83,7 @@ func (c *cutter) cut(parts []part) (candidate, bool) {
 
 // refit prices a part on the cutter's mill, with a slab of the given lengths.
 func (c *cutter) refit(p part, lengths works.Span) (part, bool) {
-	if p.Pattern.Mills&(1<<c.mill) == 0 {
+	if p.Pattern.Mills&(1<<c.mill) == 0 || p.Pattern.Banned(c.w, c.piles[c.pile].Section, c.mill) {
 		return p, false
 	}
 	like := c.plateOffer()

@@ -67,7 +67,7 @@ func (c *choice) fits(col *column) bool {
 			return false
 		}
 	}
-	return (col.pile == draft.None || c.free[col.pile] > 0) && (!col.start || !c.kept[col])
+	return !col.vetoed && (col.pile == draft.None || c.free[col.pile] > 0) && (!col.start || !c.kept[col])
 }
 
 // legal checks what fits does not: rule M9, and rule S1 on what Fixed has cut.

@@ -13,6 +13,8 @@ type column struct {
 	slabs []draft.Slab
 	pile  int
 	start bool
+	// vetoed is set if a slab is under a ban. Such a column fits no choice.
+	vetoed bool
 	// value is that of the slabs, with Calm if they are part of Start.
 	value, tonnes float64
 	counts        []pattern.Count
@@ -31,6 +33,7 @@ func (d *designer) newColumn(pile int, slabs ...draft.Slab) *column {
 		slab := &slabs[i]
 		c.value += slab.Value(d.w)
 		c.tonnes += slab.Tonnes
+		c.vetoed = c.vetoed || d.banned(slab)
 		slab.Loads(d.w, c.addLoad)
 		if slab.Lot != draft.None {
 			c.addLoad(d.firstLot+slab.Lot, slab.Tonnes)
@@ -40,6 +43,15 @@ func (d *designer) newColumn(pile int, slabs ...draft.Slab) *column {
 		}
 	}
 	return c
+}
+
+// banned lets pass a slab whose lot has several sections: it only explores widths.
+func (d *designer) banned(slab *draft.Slab) bool {
+	if slab.Lot == draft.None {
+		return slab.Pattern.Banned(d.w, d.w.Stock[slab.Item].Section, slab.Mill)
+	}
+	sections := d.lots[slab.Lot].sections
+	return len(sections) == 1 && slab.Pattern.Banned(d.w, sections[0], slab.Mill)
 }
 
 func (c *column) addLoad(bound int, amount float64) {

@@ -137,3 +137,15 @@ func (p *Pattern) Place(w *works.Works, visit func(order, x, y int)) {
 func (p *Pattern) Equal(q *Pattern) bool {
 	return p == q || p.Cut == q.Cut && slices.EqualFunc(p.Groups, q.Groups, slices.Equal)
 }
+
+// Banned reports whether a mill has vetoed these plates from a slab of the section (rule B1).
+func (p *Pattern) Banned(w *works.Works, section *works.Section, mill int) bool {
+	component := &w.Components[p.Component]
+	return component.HasBans() && mill != works.NoMill && section.Banned(component, mill, func(yield func(int, int) bool) {
+		for _, c := range p.Counts {
+			if !yield(c.Order, c.Plates) {
+				return
+			}
+		}
+	})
+}

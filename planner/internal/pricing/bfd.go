@@ -44,7 +44,7 @@ func (p *Pricer) bfd() {
 	}
 	for _, b := range bins {
 		if priced, ok := p.judge(pattern.Simple, b.stack, p.problem.Floor); ok {
-			if priced.Pattern = p.pattern(pattern.Simple, b.stack); priced.Pattern != nil && !p.has(priced.Pattern) {
+			if priced.Pattern = p.pattern(pattern.Simple, b.stack); priced.Pattern != nil && !p.has(priced.Pattern) && p.avoidBans(&priced) {
 				p.found = append(p.found, priced)
 			}
 		}

@@ -94,10 +94,14 @@ func (p *Pricer) holds(width, length int, mills uint64) bool {
 }
 
 // bestOffer finds the offer that leaves most of a box's profit, if that beats bar.
-func (p *Pricer) bestOffer(box works.Box, mills uint64, profit, bar float64) (best Priced, found bool) {
-	p.steps += 1 + len(p.problem.Offers)/2
-	for i := range p.problem.Offers {
-		o := &p.problem.Offers[i]
+func (p *Pricer) bestOffer(box works.Box, mills uint64, profit, bar float64) (Priced, bool) {
+	return p.bestOf(p.problem.Offers, box, mills, profit, bar)
+}
+
+func (p *Pricer) bestOf(offers []Offer, box works.Box, mills uint64, profit, bar float64) (best Priced, found bool) {
+	p.steps += 1 + len(offers)/2
+	for i := range offers {
+		o := &offers[i]
 		area, ok := o.taken(box.Width, box.Length, mills)
 		if !ok || !o.holds(box.Width, box.Length, area) || profit-max(o.cost[0].at(area), o.cost[1].at(area)) <= bar {
 			continue
@@ -110,7 +114,7 @@ func (p *Pricer) bestOffer(box works.Box, mills uint64, profit, bar float64) (be
 			fit, ok = o.Pass.Fit(box, o.Slab, o.Rates)
 		}
 		if value := profit - o.Fixed - o.Rates.Cost(&fit); ok && value > bar {
-			best, found, bar = Priced{Source: o.Source, Fit: fit, Value: value}, true, value
+			best, found, bar = Priced{Source: o.Source, Fit: fit, Value: value, offer: i}, true, value
 		}
 	}
 	return best, found

@@ -58,6 +58,8 @@ type Priced struct {
 	Fit    works.Fit
 	Value  float64
 	Known  bool
+
+	offer int // its place in Problem.Offers
 }
 
 // Pricer holds the scratch space of one goroutine.
@@ -192,12 +194,27 @@ func (p *Pricer) has(q *pattern.Pattern) bool {
 }
 
 func (p *Pricer) keep(priced Priced) {
-	if priced.Pattern == nil || p.has(priced.Pattern) {
+	if priced.Pattern == nil || p.has(priced.Pattern) || !p.avoidBans(&priced) {
 		return
 	}
 	at, _ := slices.BinarySearchFunc(p.found, priced.Value-tie, func(f Priced, value float64) int { return cmp.Compare(value, f.Value) })
 	p.found = slices.Insert(p.found, at, priced)
 	p.found = p.found[:min(len(p.found), p.problem.Keep)]
+}
+
+// avoidBans moves a pattern to its best offer that is under no ban, and reports whether
+// it is still worth having. The knapsacks know nothing of bans.
+func (p *Pricer) avoidBans(priced *Priced) bool {
+	offers := p.problem.Offers
+	banned := func(o Offer) bool { return o.Plate == nil && priced.Pattern.Banned(p.works, o.Section, o.Pass.Mill) }
+	if !p.component.HasBans() || !banned(offers[priced.offer]) {
+		return true
+	}
+	first := &offers[priced.offer]
+	profit := priced.Value + first.Fixed + first.Rates.Cost(&priced.Fit)
+	other, ok := p.bestOf(slices.DeleteFunc(slices.Clone(offers), banned), priced.Pattern.Box, priced.Pattern.Mills, profit, p.problem.Floor)
+	priced.Source, priced.Fit, priced.Value = other.Source, other.Fit, other.Value
+	return ok
 }
 
 // pattern makes the pattern of a stack of pieces.

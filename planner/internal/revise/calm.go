@@ -8,9 +8,19 @@ import (
 
 // adopt takes a legal draft in place of the present one, if it gains more than it moves.
 func (r *revision) adopt(d *draft.Draft) {
-	if r.recognise(d); r.merit(d) > r.merit(r.draft)+1e-6 {
+	if r.recognise(d); pinsOf(d) == pinsOf(r.draft) && r.merit(d) > r.merit(r.draft)+1e-6 {
 		r.draft = d
 	}
+}
+
+// pinsOf sums what a search could take of the pinned slabs, as a last resort.
+func pinsOf(d *draft.Draft) (sum struct{ slabs, surplus int }) {
+	for i := range d.Slabs {
+		if slab := &d.Slabs[i]; slab.Pinned() {
+			sum.slabs, sum.surplus = sum.slabs+1, sum.surplus+slab.Surplus
+		}
+	}
+	return sum
 }
 
 func (r *revision) merit(d *draft.Draft) float64 {
@@ -48,13 +58,13 @@ func (r *revision) recognise(d *draft.Draft) {
 	}
 	for i := range d.Slabs {
 		slab := &d.Slabs[i]
-		if old := unclaimed[slab.Was]; old != nil && same(old, slab) {
+		if old := unclaimed[slab.Was]; slab.Pinned() || old != nil && same(old, slab) {
 			delete(unclaimed, slab.Was)
 		} else {
 			slab.Was = nil
 		}
 	}
-	gone := slices.DeleteFunc(slices.Clone(r.salvaged), func(s draft.Slab) bool { return unclaimed[s.Was] == nil })
+	gone := slices.DeleteFunc(slices.Clone(r.salvaged), func(s draft.Slab) bool { return unclaimed[s.Was] == nil || s.Pinned() })
 	for i := range d.Slabs {
 		if slab := &d.Slabs[i]; slab.Was == nil {
 			if at := slices.IndexFunc(gone, func(s draft.Slab) bool { return same(&s, slab) }); at >= 0 {
@@ -63,29 +73,4 @@ func (r *revision) recognise(d *draft.Draft) {
 			}
 		}
 	}
-}
-
-// intact finds the casts that have all of their slabs and no others.
-func (r *revision) intact() []bool {
-	d := r.draft
-	intact, missing := make([]bool, len(d.Casts)), make([]int, len(d.Casts))
-	for c := range d.Casts {
-		t := &d.Casts[c]
-		intact[c] = t.Was != nil && !r.Change.Rules && !r.damaged[c] && len(t.Sets) == len(t.Was.Charges)
-		for origin := range draft.Origins(t.Was) {
-			if origin.Slab.MotherPlate != nil {
-				missing[c]++
-			}
-		}
-	}
-	for i := range d.Slabs {
-		if slab := &d.Slabs[i]; slab.Lot != draft.None {
-			c := d.Lots[slab.Lot].Cast
-			intact[c], missing[c] = intact[c] && slab.Was != nil, missing[c]-1
-		}
-	}
-	for c := range intact {
-		intact[c] = intact[c] && missing[c] == 0
-	}
-	return intact
 }

@@ -38,13 +38,12 @@ func (r *revision) grow(b *budget.Budget) {
 	trial.draft = draft.New(w, casts)
 	trial.salvaged, trial.draft.Slabs = relotted(r.salvaged, r.draft.Lots, trial.draft.Lots), relotted(r.draft.Slabs, r.draft.Lots, trial.draft.Lots)
 	trial.draft.FitLots()
-	trial.damaged = append(slices.Clone(r.damaged), make([]bool, len(casts)-len(r.damaged))...)
 	search := trial.search()
 	search.Anneal(b.Part(0.7), 0.01)
 	search.Harden(b)
 	trial.draft = search.Draft()
 	trial.recognise(trial.draft)
-	if trial.merit(trial.draft) > r.merit(r.draft) {
+	if pinsOf(trial.draft) == pinsOf(r.draft) && trial.merit(trial.draft) > r.merit(r.draft) {
 		*r = trial
 	}
 }
@@ -91,7 +90,7 @@ func relotted(slabs []draft.Slab, old, lots []draft.Lot) []draft.Slab {
 func (r *revision) dropIdleCasts() {
 	w := r.Works
 	for c, open := range r.casts {
-		if !open {
+		if !open || r.draft.Casts[c].Pinned() {
 			continue
 		}
 		d := *r.draft

@@ -38,10 +38,9 @@ type Result struct {
 	Stats   domain.SolveStats
 }
 
-// Repaired is a draft, and which of its casts stand exactly as they were.
+// Repaired is a legal draft.
 type Repaired struct {
-	Draft  *draft.Draft
-	Intact []bool
+	Draft *draft.Draft
 	// Favour counts for the draft on top of its value.
 	Favour float64
 }
@@ -50,10 +49,8 @@ type revision struct {
 	Request
 	scope
 	draft *draft.Draft
-	// salvaged is the slabs that the change left legal, and damaged tells which casts
-	// lost any.
+	// salvaged is the slabs that the change left legal.
 	salvaged []draft.Slab
-	damaged  []bool
 	// prices are those of the works' limits, once they are known.
 	prices []float64
 	stats  domain.SolveStats
@@ -63,8 +60,8 @@ type revision struct {
 
 // Repair revises the last plan.
 func Repair(req Request, b *budget.Budget) (Result, error) {
-	r := &revision{Request: req, draft: salvage(req.Works, req.Last)}
-	r.salvaged, r.damaged = r.draft.Slabs, make([]bool, len(r.draft.Casts))
+	r := &revision{Request: req, draft: salvage(req.Works, req.Last, req.Change.Rules)}
+	r.salvaged = r.draft.Slabs
 	r.findScope()
 	search := r.search()
 	search.Evict()
@@ -92,6 +89,13 @@ func Repair(req Request, b *budget.Budget) (Result, error) {
 	return Result{Repairs: r.repairs, Stats: r.stats}, nil
 }
 
+// Least gives the least repair of a plan: it only takes out what breaks a rule.
+func Least(w *works.Works, last *domain.Plan) *draft.Draft {
+	search := improve.New(w, salvage(w, last, true), 0)
+	search.Evict()
+	return search.Draft()
+}
+
 // search starts a ruin and recreate within the scope.
 func (r *revision) search() *improve.Search {
 	search := improve.New(r.Works, r.draft, r.Seed)
@@ -106,7 +110,7 @@ func (r *revision) search() *improve.Search {
 // record adds the present draft to the repairs, unless it is the last of them.
 func (r *revision) record() {
 	if len(r.repairs) == 0 || r.repairs[len(r.repairs)-1].Draft != r.draft {
-		r.repairs = append(r.repairs, Repaired{r.draft, r.intact(), r.favour(r.draft)})
+		r.repairs = append(r.repairs, Repaired{r.draft, r.favour(r.draft)})
 	}
 }
 

@@ -2,6 +2,7 @@ package revise
 
 import (
 	"math"
+	"slices"
 
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/planner/internal/assemble"
@@ -11,26 +12,66 @@ import (
 
 // salvage reads what can still be made of the last plan. Where casters or refiners no
 // longer have room, it cuts charges off the ends of casts, or drops whole casts,
-// whichever loses least.
-func salvage(w *works.Works, last *domain.Plan) *draft.Draft {
-	plan := *last
+// whichever loses least. newRules tells that the plant may differ from the plan's.
+func salvage(w *works.Works, last *domain.Plan, newRules bool) *draft.Draft {
+	plan, charges := carryPins(w, last), map[string]int{}
+	for i := range plan.Casts {
+		cast := &plan.Casts[i]
+		charges[cast.ID] = len(cast.Charges)
+		for newRules && len(cast.Charges) > 1 && !pourable(w, cast) {
+			cast.Charges = cast.Charges[:len(cast.Charges)-1]
+		}
+	}
 	for {
-		d := assemble.Read(w, &plan)
+		d := assemble.Read(w, plan)
 		cut, keep := cheapestCut(w, d)
 		if cut == draft.None {
+			for c := range d.Casts {
+				t := &d.Casts[c]
+				t.Sound = !newRules && len(t.Sets) == charges[t.Was.ID]
+			}
 			return d
 		}
-		plan.Casts = nil
-		for c := range d.Casts {
-			cast := *d.Casts[c].Was
-			if c == cut {
-				cast.Charges = cast.Charges[:keep]
+		was := d.Casts[cut].Was
+		was.Charges = was.Charges[:keep]
+		plan.Casts = slices.DeleteFunc(plan.Casts, func(c domain.Cast) bool { return len(c.Charges) == 0 })
+	}
+}
+
+func pourable(w *works.Works, cast *domain.Cast) bool {
+	_, ok := assemble.Template(w, cast)
+	return ok
+}
+
+// carryPins gives a copy of a plan whose pinned work, where its day has passed, stands on
+// the first day that has room for it beside the other pinned casts.
+func carryPins(w *works.Works, last *domain.Plan) *domain.Plan {
+	plan := &domain.Plan{Casts: slices.Clone(last.Casts), Allocations: slices.Clone(last.Allocations)}
+	for i := range plan.Allocations {
+		if a := &plan.Allocations[i]; a.Status == domain.Pinned {
+			a.Date = max(a.Date, w.Date(0))
+		}
+	}
+	room := draft.NewRoom(w)
+	for _, past := range []bool{false, true} {
+		for i := range plan.Casts {
+			cast := &plan.Casts[i]
+			if cast.Status != domain.Pinned || (cast.Date < w.Date(0)) != past {
+				continue
 			}
-			if len(cast.Charges) > 0 {
-				plan.Casts = append(plan.Casts, cast)
+			today := *cast
+			today.Date = max(cast.Date, w.Date(0))
+			t, ok := assemble.Template(w, &today)
+			for ok && t.Day < w.Days && !room.Take(w, &t) && past {
+				t.Day++
+			}
+			// With room on no day, it is cut to fit the first.
+			if cast.Date = today.Date; ok && t.Day < w.Days {
+				cast.Date = w.Date(t.Day)
 			}
 		}
 	}
+	return plan
 }
 
 // cheapestCut finds the cast to shorten, and the charges that it keeps, for the least
@@ -39,7 +80,12 @@ func cheapestCut(w *works.Works, d *draft.Draft) (cut, keep int) {
 	room := draft.RoomLeft(w, d.Casts)
 	var ledger *draft.Ledger
 	cut, least := draft.None, math.Inf(1)
+	// A pinned cast is cut only when no other is short of room.
+	others := slices.ContainsFunc(d.Casts, func(t draft.Template) bool { return !t.Pinned() && excessCharges(w, room, &t) > 0 })
 	for c := range d.Casts {
+		if others && d.Casts[c].Pinned() {
+			continue
+		}
 		excess := excessCharges(w, room, &d.Casts[c])
 		if excess > 0 && ledger == nil {
 			ledger = draft.NewLedger(w, d.Lots, d.Slabs)

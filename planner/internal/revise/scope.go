@@ -52,7 +52,7 @@ func (r *revision) touchOrder(order int) {
 	r.components[o.Component], r.orders = true, append(r.orders, order)
 	var casts []int
 	for i := range d.Lots {
-		if lot := &d.Lots[i]; lot.Day >= o.Earliest && slices.Contains(lot.Grades, o.Grade) && !slices.Contains(casts, lot.Cast) {
+		if lot := &d.Lots[i]; lot.Day >= o.Earliest && !d.Casts[lot.Cast].Pinned() && slices.Contains(lot.Grades, o.Grade) && !slices.Contains(casts, lot.Cast) {
 			if casts = append(casts, lot.Cast); len(casts) <= castsPerOrder {
 				r.casts[lot.Cast] = true
 			}
@@ -86,7 +86,7 @@ func (r *revision) touchLosses() {
 			damaged = lost(slab.Slab.MotherPlate) || damaged
 		}
 		if damaged && at >= 0 {
-			r.casts[at], r.damaged[at] = true, true
+			r.casts[at] = true
 		}
 	}
 	for _, allocation := range r.Last.Allocations {
@@ -104,7 +104,7 @@ func (r *revision) open() (lots, items, orders []bool) {
 	lots, items, orders = make([]bool, len(d.Lots)), make([]bool, len(w.Stock)), make([]bool, len(w.Orders))
 	cast, touched := make([]bool, len(w.Grades)), make([]bool, len(w.Grades))
 	for i := range d.Lots {
-		lots[i] = r.casts[d.Lots[i].Cast]
+		lots[i] = r.casts[d.Lots[i].Cast] && !d.Casts[d.Lots[i].Cast].Pinned()
 		for _, g := range d.Lots[i].Grades {
 			cast[g] = cast[g] || lots[i]
 		}
@@ -116,6 +116,11 @@ func (r *revision) open() (lots, items, orders []bool) {
 	anyDay := slices.Contains(r.days, true)
 	for i := range w.Stock {
 		items[i] = anyDay || touched[w.Stock[i].Grade]
+	}
+	for i := range d.Slabs {
+		if slab := &d.Slabs[i]; slab.Pinned() && slab.Item != draft.None {
+			items[slab.Item] = false
+		}
 	}
 	for i := range w.Orders {
 		orders[i] = anyDay || r.components[w.Orders[i].Component] || cast[w.Orders[i].Grade]

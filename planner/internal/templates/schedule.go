@@ -22,7 +22,7 @@ type cast struct {
 func (c *cast) keepsStem() bool {
 	t := c.stem
 	return t == nil || c.Day == t.Day && c.Caster == t.Caster && c.Thickness == t.Thickness && c.Widths == t.Widths &&
-		len(c.Sets) >= len(t.Sets) && slices.Equal(c.Sets[:len(t.Sets)], t.Sets)
+		len(c.Sets) >= len(t.Sets) && slices.Equal(c.Sets[:len(t.Sets)], t.Sets) && (!t.Pinned() || len(c.Sets) == len(t.Sets))
 }
 
 // schedule is a set of casts that fit the casters and refiners, and the flow of the

@@ -43,6 +43,7 @@ type Component struct {
 	TonnesPerArea float64
 
 	gauge int // index of Thickness among all thicknesses
+	bans  []ban
 }
 
 // OrderIndex finds an order by its id.

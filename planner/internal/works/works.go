@@ -78,6 +78,7 @@ func New(c *domain.Case) *Works {
 	}
 	w.readSets(grades)
 	w.readOrders(grades)
+	w.readBans(grades)
 	w.readStock(grades)
 	w.readCapacity()
 	return w
