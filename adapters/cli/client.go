@@ -3,11 +3,15 @@ package cli
 import (
 	"bytes"
 	"context"
+	"crypto/tls"
+	"crypto/x509"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"net/url"
+	"os"
 	"strings"
 	"time"
 
@@ -21,40 +25,79 @@ import (
 const requestTimeout = 6 * time.Minute
 
 // client talks to one plant of a running service.
-type client struct{ server, plant string }
+type client struct{ server, plant, token, caFile string }
 
 func (c *client) addFlags(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&c.server, "server", "http://"+defaultAddress, "`URL` of the service")
+	c.addServerFlags(cmd)
 	cmd.Flags().StringVar(&c.plant, "plant", "main", "`id` of the plant")
+	cmd.Flags().StringVar(&c.token, "token", "", "`secret` of a token; CASTPLAN_TOKEN keeps it out of the list of processes")
 }
 
-func (c *client) root() (string, error) {
+func (c *client) addServerFlags(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&c.server, "server", "http://"+defaultAddress, "`URL` of the service")
+	cmd.Flags().StringVar(&c.caFile, "ca-file", "", "PEM `file` of the authorities to trust for https, in place of the system's")
+}
+
+func (c *client) newRequest(ctx context.Context, method, path string, body []byte) (*http.Request, error) {
 	server := c.server
 	if !strings.Contains(server, "://") {
 		server = "http://" + server
 	}
 	u, err := url.Parse(server)
 	if err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" || u.RawQuery+u.Fragment != "" {
-		return "", badInputf("--server must be a URL such as http://%s", defaultAddress)
+		return nil, badInputf("--server must be a URL such as http://%s", defaultAddress)
 	}
-	if c.plant == "" {
-		return "", badInputf("--plant must not be empty")
+	token := strings.TrimSpace(c.token)
+	if strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		return nil, badInputf("--token must be the one word that castplan token create printed")
 	}
-	return strings.TrimRight(server, "/") + "/v1/plants/" + httpapi.EscapeID(c.plant), nil
+	request, err := http.NewRequestWithContext(ctx, method, strings.TrimRight(server, "/")+path, bytes.NewReader(body))
+	if err == nil && token != "" {
+		request.Header.Set("Authorization", "Bearer "+token)
+	}
+	return request, err
+}
+
+func (c *client) transport() (*http.Transport, error) {
+	t := http.DefaultTransport.(*http.Transport).Clone()
+	t.DisableKeepAlives = true
+	if c.caFile == "" {
+		return t, nil
+	}
+	pem, err := os.ReadFile(c.caFile)
+	if err != nil {
+		return nil, badInputf("--ca-file: %w", err)
+	}
+	t.TLSClientConfig = &tls.Config{RootCAs: x509.NewCertPool()}
+	if !t.TLSClientConfig.RootCAs.AppendCertsFromPEM(pem) {
+		return nil, badInputf("--ca-file: %s holds no PEM certificate", c.caFile)
+	}
+	return t, nil
 }
 
 // call sends a request to a route of the plant, decodes the answer into result,
 // and also gives it as it came.
 func (c *client) call(ctx context.Context, method, route string, body []byte, result any) ([]byte, error) {
-	root, err := c.root()
+	if c.plant == "" {
+		return nil, badInputf("--plant must not be empty")
+	}
+	return c.send(ctx, method, "/v1/plants/"+httpapi.EscapeID(c.plant)+route, body, result)
+}
+
+// send is call for any path.
+func (c *client) send(ctx context.Context, method, path string, body []byte, result any) ([]byte, error) {
+	request, err := c.newRequest(ctx, method, path, body)
 	if err != nil {
 		return nil, err
 	}
-	request, err := http.NewRequestWithContext(ctx, method, root+route, bytes.NewReader(body))
+	transport, err := c.transport()
 	if err != nil {
 		return nil, err
 	}
-	response, err := (&http.Client{Timeout: requestTimeout}).Do(request)
+	response, err := (&http.Client{Transport: transport, Timeout: requestTimeout}).Do(request)
+	if errors.As(err, new(*tls.CertificateVerificationError)) {
+		return nil, fmt.Errorf("the service's certificate is not trusted (--ca-file names its authority): %w", err)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("no answer from the service (is castplan serve running?): %w", err)
 	}
@@ -83,7 +126,7 @@ func refusalIn(response *http.Response, answer []byte) error {
 		return fmt.Errorf("%s answered %s", response.Request.URL.Host, response.Status)
 	case len(problem.Errors) > 0 && problem.Errors[0].File != "":
 		return problem.Errors
-	case response.StatusCode < http.StatusInternalServerError:
+	case response.StatusCode < http.StatusInternalServerError && response.StatusCode != http.StatusTooManyRequests:
 		return badInputf("%s", problem.Detail)
 	}
 	return fmt.Errorf("the service answered %s: %s", response.Status, problem.Detail)

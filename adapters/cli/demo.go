@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"log/slog"
 	"net"
 	"os"
 	"os/signal"
@@ -45,7 +44,8 @@ for each revision as orders arrive. It ends after the last change, or on Ctrl-C.
 		Args:    takes(),
 		RunE:    func(cmd *cobra.Command, _ []string) error { return d.run(cmd) },
 	}
-	d.add(cmd)
+	d.add(cmd, "warn")
+	cmd.Flags().Lookup("listen").Usage = "loopback `address` to serve on; port 0 takes a free one"
 	cmd.Flags().Lookup("seed").Usage = "seed of the works and of the search"
 	cmd.Flags().IntVar(&d.spec.Orders, "orders", 3800, "orders in the book at the start")
 	cmd.Flags().IntVar(&d.spec.Changes, "changes", 120, "changes that arrive afterwards")
@@ -60,7 +60,7 @@ func (d *demoCommand) run(cmd *cobra.Command) error {
 	if err := errors.Join(inRange("orders", d.spec.Orders, 1, 100_000), inRange("changes", d.spec.Changes, 0, 100_000)); err != nil {
 		return err
 	}
-	cfg, err := d.config(cmd, slog.LevelWarn)
+	cfg, err := d.config(cmd)
 	if err != nil {
 		return err
 	}
@@ -72,22 +72,28 @@ func (d *demoCommand) run(cmd *cobra.Command) error {
 		return err
 	}
 	defer os.RemoveAll(dir)
+	store, err := openOrMakeStore(ctx, filepath.Join(dir, "demo.db"))
+	if err != nil {
+		return err
+	}
+	defer store.Close()
 	listener, err := listenOrMove(ctx, d.listen, cmd.Flags().Changed("listen"))
 	if err != nil {
 		return err
 	}
 	progress := &firstSolve{}
 	cfg.Progress = progress.hear
-	return serve(ctx, listener, filepath.Join(dir, "demo.db"), cfg, func(ctx context.Context, s *service.Service) error {
-		return d.play(ctx, &narrator{cmd: cmd, service: s}, progress, "http://"+listener.Addr().String())
+	in := instance{config: cfg, store: store, listener: listener}
+	return in.run(ctx, func(ctx context.Context, s *service.Service) error {
+		return d.play(ctx, &narrator{cmd: cmd, service: s}, progress, in.url())
 	})
 }
 
 // listenOrMove takes a free port in place of a default that is taken.
 func listenOrMove(ctx context.Context, address string, chosen bool) (net.Listener, error) {
-	l, err := listen(ctx, address)
+	l, err := listen(ctx, address, nil)
 	if err != nil && !chosen {
-		return listen(ctx, "127.0.0.1:0")
+		return listen(ctx, "127.0.0.1:0", nil)
 	}
 	return l, err
 }

@@ -9,6 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/castplan/castplan/adapters/telemetry"
 )
 
 // flagsFromEnvironment sets each flag that was not given from its variable. An
@@ -32,7 +34,7 @@ func takes(names ...string) cobra.PositionalArgs {
 		case len(args) < len(names):
 			return fmt.Errorf("%s needs %s", cmd.Name(), strings.Join(names[len(args):], " and "))
 		case len(args) > len(names):
-			return fmt.Errorf("%s does not take the argument %q", cmd.Name(), args[len(names)])
+			return fmt.Errorf("%s does not take the argument %q", cmd.Name(), telemetry.Redact(args[len(names)]))
 		}
 		return nil
 	}

@@ -6,104 +6,115 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"net"
-	"net/http"
-	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/castplan/castplan/adapters/httpapi"
-	"github.com/castplan/castplan/adapters/sqlite"
+	"github.com/castplan/castplan/adapters/telemetry"
 	"github.com/castplan/castplan/service"
-)
-
-const (
-	defaultAddress = "127.0.0.1:8080"
-	// drainTimeout is how long requests under way get to finish at shutdown.
-	drainTimeout = 5 * time.Second
 )
 
 // serviceFlags are what serve and demo share.
 type serviceFlags struct {
-	listen string
-	effort int
-	seed   uint64
-	solver solverFlag
+	listen   string
+	effort   int
+	seed     uint64
+	solver   solverFlag
+	logLevel *choice
 }
 
-func (f *serviceFlags) add(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.listen, "listen", defaultAddress, "loopback `address` to serve on; port 0 takes a free one")
+var logLevels = map[string]slog.Level{"debug": slog.LevelDebug, "info": slog.LevelInfo, "warn": slog.LevelWarn, "error": slog.LevelError}
+
+func (f *serviceFlags) add(cmd *cobra.Command, logLevel string) {
+	cmd.Flags().StringVar(&f.listen, "listen", defaultAddress, "`address` to serve on, loopback unless there is a token; port 0 takes a free one")
 	cmd.Flags().IntVar(&f.effort, "effort", 0, "budget of work of a full solve (default grows with the case)")
 	cmd.Flags().Uint64Var(&f.seed, "seed", 1, "seed of the search")
 	f.solver = addSolverFlag(cmd)
+	f.logLevel = addChoice(cmd, "log-level", logLevel, []string{"debug", "info", "warn", "error"}, "least level to log; info has every write, debug every read")
 }
 
-func (f *serviceFlags) config(cmd *cobra.Command, level slog.Level) (cfg service.Config, err error) {
+func (f *serviceFlags) config(cmd *cobra.Command) (cfg service.Config, err error) {
 	if err := inRange("effort", f.effort, 0, service.MaxEffort); err != nil {
 		return cfg, err
 	}
-	options := &slog.HandlerOptions{Level: level}
-	cfg = service.Config{Effort: f.effort, Seed: f.seed, Logger: slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), options))}
-	if wantsJSON(cmd) {
-		cfg.Logger = slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), options))
+	cfg = service.Config{
+		Effort: f.effort, Seed: f.seed,
+		Logger: telemetry.NewLogger(cmd.ErrOrStderr(), logLevels[f.logLevel.value], wantsJSON(cmd)),
 	}
 	cfg.Solver, err = f.solver.open(cmd.ErrOrStderr())
 	return cfg, err
 }
 
-func listen(ctx context.Context, address string) (net.Listener, error) {
-	_, port, err := net.SplitHostPort(address)
-	if err == nil {
-		_, err = net.DefaultResolver.LookupPort(ctx, "tcp", port)
-	}
-	if err != nil {
-		return nil, badInputf("--listen must be a host and a port, such as %s, not %q", defaultAddress, address)
-	}
-	if !httpapi.IsLoopback(address) {
-		return nil, badInputf("--listen %s is not a loopback address, and the service lets in whoever reaches it: use one such as %s",
-			address, defaultAddress)
-	}
-	return new(net.ListenConfig).Listen(ctx, "tcp", address)
+type serveCommand struct {
+	serviceFlags
+	db          string
+	certificate certificate
 }
 
 func newServeCommand() *cobra.Command {
-	var (
-		flags serviceFlags
-		db    string
-	)
+	var c serveCommand
 	cmd := &cobra.Command{
 		Use:   "serve",
 		Short: "Run the service: orders in over HTTP, revised plans out",
 		Long: `Run the service. Every change is appended to the event log in --db, and the
-plan is revised to take it in. A restart resumes from the log.`,
-		Example: "  castplan serve --db works.db\n  castplan import works",
-		Args:    takes(),
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			if db == "" || db == ":memory:" || strings.Contains(db, "://") {
-				return badInputf("--db must be the path of a SQLite file")
-			}
-			cfg, err := flags.config(cmd, slog.LevelInfo)
-			if err != nil {
-				return err
-			}
-			listener, err := listen(cmd.Context(), flags.listen)
-			if err != nil {
-				return err
-			}
-			return serve(cmd.Context(), listener, db, cfg, func(ctx context.Context, _ *service.Service) error {
-				at := address{"http://" + listener.Addr().String()}
-				if err := printResult(cmd, cmd.OutOrStdout(), at, at.print); err != nil {
-					return err
-				}
-				<-ctx.Done()
-				return nil
-			})
-		},
+plan is revised to take it in. A restart resumes from the log. A SQLite file is
+made if it is missing; several instances may share a PostgreSQL database.
+
+Until the store has a token (see castplan token), whoever reaches the port gets
+in, so the service listens on loopback only. Traces go to the collector at
+OTEL_EXPORTER_OTLP_ENDPOINT, if that is set. With --json the log is JSON.`,
+		Example: "  castplan serve --db works.db\n" +
+			"  castplan serve --db postgres://castplan@db/castplan --listen :8443 --tls-cert cert.pem --tls-key key.pem",
+		Args: takes(),
+		RunE: func(cmd *cobra.Command, _ []string) error { return redact(c.run(cmd)) },
 	}
-	flags.add(cmd)
-	cmd.Flags().StringVar(&db, "db", "castplan.db", "SQLite `file` of the event log; made if it is missing")
+	c.add(cmd, "info")
+	addStoreFlag(cmd.Flags(), &c.db)
+	cmd.Flags().StringVar(&c.certificate.certFile, "tls-cert", "", "PEM `file` of the certificate and its chain; serves HTTPS")
+	cmd.Flags().StringVar(&c.certificate.keyFile, "tls-key", "", "PEM `file` of the certificate's key")
 	return cmd
+}
+
+func (c *serveCommand) run(cmd *cobra.Command) (err error) {
+	ctx := cmd.Context()
+	var in instance
+	if in.config, err = c.config(cmd); err != nil {
+		return err
+	}
+	if in.tls, err = c.certificate.config(in.config.Logger); err != nil {
+		return err
+	}
+	// A start that is sure to be refused makes no file.
+	if err := checkAddress(ctx, c.listen, nil); err != nil && isMissing(c.db) {
+		return err
+	}
+	release, err := claimStore(ctx, c.db)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, release()) }()
+	if in.store, err = openOrMakeStore(ctx, c.db); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, in.store.Close()) }()
+	tokens, err := in.store.Tokens(ctx)
+	if err != nil {
+		return err
+	}
+	if in.listener, err = listen(ctx, c.listen, tokens); err != nil {
+		return err
+	}
+	if in.exposed() && in.tls == nil {
+		in.config.Logger.Warn("tokens cross the network in clear: give --tls-cert and --tls-key, or put a TLS proxy in front")
+	}
+	return in.run(ctx, func(ctx context.Context, _ *service.Service) error {
+		at := address{in.url()}
+		in.config.Logger.Info("serving", "url", at.URL, "store", c.db, "needs_token", len(tokens) > 0)
+		if err := printResult(cmd, cmd.OutOrStdout(), at, at.print); err != nil {
+			return err
+		}
+		<-ctx.Done()
+		return nil
+	})
 }
 
 type address struct {
@@ -111,55 +122,3 @@ type address struct {
 }
 
 func (a address) print(w io.Writer) { fmt.Fprintf(w, "Serving on %s\n", a.URL) }
-
-// serve runs a service for as long as meanwhile does, and closes the listener.
-// An interrupt is the usual way to end it, and is no error.
-func serve(ctx context.Context, l net.Listener, db string, cfg service.Config, meanwhile func(context.Context, *service.Service) error) (err error) {
-	defer l.Close()
-	release, err := sqlite.Claim(ctx, db)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, release()) }()
-	log, err := sqlite.Open(ctx, db)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, log.Close()) }()
-	cfg.Log = log
-	s, err := service.Open(ctx, cfg)
-	if err != nil {
-		return err
-	}
-	server := &http.Server{
-		Handler:           httpapi.New(s, httpapi.Options{Version: thisBuild().Version, Logger: cfg.Logger}),
-		ReadHeaderTimeout: 10 * time.Second,
-		IdleTimeout:       2 * time.Minute,
-		MaxHeaderBytes:    64 << 10,
-		ErrorLog:          slog.NewLogLogger(cfg.Logger.Handler(), slog.LevelError),
-	}
-	serving, stop := context.WithCancel(ctx)
-	defer stop()
-	served := make(chan error, 1)
-	go func() {
-		served <- server.Serve(l)
-		stop()
-	}()
-	if err = meanwhile(serving, s); serving.Err() != nil {
-		err = nil
-	}
-	s.Drain()
-	shutDown(ctx, server)
-	if failure := <-served; !errors.Is(failure, http.ErrServerClosed) {
-		err = errors.Join(err, failure)
-	}
-	return errors.Join(err, s.Close())
-}
-
-func shutDown(ctx context.Context, server *http.Server) {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainTimeout)
-	defer cancel()
-	if server.Shutdown(ctx) != nil {
-		_ = server.Close() // only stalled clients are left
-	}
-}

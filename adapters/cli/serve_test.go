@@ -86,7 +86,7 @@ func replayChanges(t *testing.T, url, dir string, check func(exported string)) {
 		if err := json.Unmarshal(line, &request); err != nil {
 			t.Fatal(err)
 		}
-		if _, err := (&client{url, "main"}).call(t.Context(), request.Method, request.Path, request.Body, &written); err != nil {
+		if _, err := (&client{server: url, plant: "main"}).call(t.Context(), request.Method, request.Path, request.Body, &written); err != nil {
 			t.Fatalf("%s: %v", line, err)
 		}
 		var got exported
@@ -100,7 +100,7 @@ func replayChanges(t *testing.T, url, dir string, check func(exported string)) {
 		check(out)
 	}
 	// A full solve stands in for a revision that fails, and would hide it here.
-	log, err := (&client{url, "main"}).call(t.Context(), "GET", "/events?limit=10000", nil, new(any))
+	log, err := (&client{server: url, plant: "main"}).call(t.Context(), "GET", "/events?limit=10000", nil, new(any))
 	if n := bytes.Count(log, []byte(`"mode":"replan"`)); err != nil || n > 0 {
 		t.Errorf("%d revisions failed and were solved afresh (%v)", n, err)
 	}
@@ -171,7 +171,7 @@ func TestServeRefusesBadFlags(t *testing.T) {
 	db := filepath.Join(t.TempDir(), "log.db")
 	ended, end := context.WithCancel(t.Context())
 	end()
-	for _, flags := range [][]string{{"--listen", "8080"}, {"--listen", ":0"}, {"--listen", "0.0.0.0:0"}, {"--db", "postgres://db"}, {"--effort", "-1"}} {
+	for _, flags := range [][]string{{"--listen", "8080"}, {"--listen", ":0"}, {"--listen", "0.0.0.0:0"}, {"--db", "mysql://db"}, {"--effort", "-1"}} {
 		err := execute(ended, io.Discard, append([]string{"serve", "--listen", "127.0.0.1:0", "--db", db}, flags...)...)
 		if _, missing := os.Stat(db); !errors.As(err, new(inputError)) || missing == nil {
 			t.Errorf("%v: got %v", flags, err)

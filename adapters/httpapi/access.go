@@ -39,6 +39,7 @@ type caller struct {
 type callerKey struct{}
 
 func withCaller(ctx context.Context, c *caller) context.Context {
+	noteActor(ctx, c.name)
 	return context.WithValue(ctx, callerKey{}, c)
 }
 
@@ -87,6 +88,7 @@ func (d *door) guard(method, path string, next http.HandlerFunc) http.HandlerFun
 	return func(w http.ResponseWriter, r *http.Request) {
 		token, refusal := d.admit(r, roles)
 		if refusal != nil {
+			noteActor(r.Context(), token.Name)
 			refusal.write(w)
 			return
 		}

@@ -4,17 +4,24 @@ package httpapi
 import (
 	"cmp"
 	"context"
+	"errors"
 	"log/slog"
 	"net/http"
+	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/service"
 )
 
-const plantsRoot = "/v1/plants/"
+const (
+	plantsRoot = "/v1/plants/"
+	// readyTimeout answers a probe while the store neither answers nor refuses.
+	readyTimeout = 2 * time.Second
+)
 
 // Options set up the handler. The zero value works.
 type Options struct {
@@ -26,42 +33,54 @@ type Options struct {
 	Tokens events.Tokens
 	// Locked asks for a token even if the store has none.
 	Locked bool
+	// Metrics, if set, answers /metrics.
+	Metrics http.Handler
 }
 
 func (o Options) logger() *slog.Logger { return cmp.Or(o.Logger, slog.New(slog.DiscardHandler)) }
 
 type api struct {
-	huma    huma.API
-	service guardedService
-	logger  *slog.Logger
+	huma        huma.API
+	service     guardedService
+	logger      *slog.Logger
+	subscribers *semaphore.Weighted
 }
 
 // New gives the handler of every route. Until there is a token it lets in whoever
 // addresses a loopback host, and must listen on nothing else.
 func New(s *service.Service, o Options) http.Handler {
 	d := &door{newTokenCache(o.Tokens, o.Locked), http.NewCrossOriginProtection(), o.logger()}
-	mux := router{http.NewServeMux(), d.guard}
-	newAPI(s, o, mux)
-	return d.screen(mux)
+	return paced(d.screen(routes(s, o, d.guard)), semaphore.NewWeighted(maxUploadBytes))
 }
 
 // NewTrusted gives the same routes with no check of the caller, for requests that
 // were let in elsewhere. Their events name the actor.
 func NewTrusted(s *service.Service, o Options, actor string) http.Handler {
-	mux := router{http.NewServeMux(), func(_, _ string, next http.HandlerFunc) http.HandlerFunc {
+	return routes(s, o, func(_, _ string, next http.HandlerFunc) http.HandlerFunc {
 		return func(w http.ResponseWriter, r *http.Request) {
 			next(w, r.WithContext(withCaller(r.Context(), trusted(actor, roleAdmin))))
 		}
+	})
+}
+
+func routes(s *service.Service, o Options, guard middleware) http.Handler {
+	observer := newObserver(o.logger())
+	mux := router{http.NewServeMux(), func(method, path string, next http.HandlerFunc) http.HandlerFunc {
+		return observer.observe(method, path, guard(method, path, next))
 	}}
 	newAPI(s, o, mux)
+	if o.Metrics != nil {
+		mux.HandleFunc(http.MethodGet+" "+metricsPath, o.Metrics.ServeHTTP)
+	}
 	return mux
 }
 
 func newAPI(s *service.Service, o Options, mux humago.Mux) *api {
 	a := &api{
-		huma:    humago.New(mux, documentConfig(cmp.Or(o.Version, "unknown"))),
-		service: guardedService{s},
-		logger:  o.logger(),
+		huma:        humago.New(mux, documentConfig(cmp.Or(o.Version, "unknown"))),
+		service:     guardedService{s},
+		logger:      o.logger(),
+		subscribers: semaphore.NewWeighted(maxSubscribers),
 	}
 	a.addHealth()
 	a.addWrites()
@@ -106,11 +125,19 @@ type health struct {
 func (a *api) addHealth() {
 	route(a, huma.Operation{Method: http.MethodGet, Path: "/healthz", OperationID: "health", Summary: "Tell that the process is alive"},
 		func(context.Context, *struct{}) (health, error) { return health{"ok"}, nil })
-	route(a, huma.Operation{Method: http.MethodGet, Path: "/readyz", OperationID: "ready", Summary: "Tell that requests can be served"},
-		func(ctx context.Context, _ *struct{}) (health, error) {
-			if err := a.service.Ready(ctx); err != nil {
-				return health{}, newProblem(http.StatusServiceUnavailable, err.Error())
-			}
-			return health{"ok"}, nil
-		})
+	route(a, huma.Operation{Method: http.MethodGet, Path: "/readyz", OperationID: "ready", Summary: "Tell that requests can be served"}, a.ready)
+}
+
+// ready keeps the store's own words for the log, since anyone may ask.
+func (a *api) ready(ctx context.Context, _ *struct{}) (health, error) {
+	ctx, cancel := context.WithTimeout(ctx, readyTimeout)
+	defer cancel()
+	switch err := a.service.Ready(ctx); {
+	case errors.Is(err, service.ErrStopping):
+		return health{}, err
+	case err != nil:
+		a.logger.WarnContext(ctx, "not ready", "error", err)
+		return health{}, newProblem(http.StatusServiceUnavailable, events.ErrUnavailable.Error()+": the service's log says why")
+	}
+	return health{"ok"}, nil
 }

@@ -3,6 +3,7 @@ package httpapi
 import (
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/google/uuid"
@@ -41,12 +42,23 @@ func documentConfig(version string) huma.Config {
 	// every body.
 	c.DocsPath, c.SchemasPath, c.CreateHooks = "", "", nil
 	c.Transformers = []huma.Transformer{asProblem}
+	c.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"token": {
+		Type: "http", Scheme: "bearer", Description: "Made by castplan token create. A service that has never had one asks for none.",
+	}}
+	c.OnAddOperation = append(c.OnAddOperation, documentRoles)
 	schemas := c.Components.Schemas
 	schemas.RegisterTypeAlias(reflect.TypeFor[domain.Micrometres](), reflect.TypeFor[thicknessSchema]())
 	schemas.RegisterTypeAlias(reflect.TypeFor[domain.Date](), reflect.TypeFor[dateSchema]())
 	schemas.RegisterTypeAlias(reflect.TypeFor[uuid.UUID](), reflect.TypeFor[uuidSchema]())
 	schemas.RegisterTypeAlias(reflect.TypeFor[huma.ErrorModel](), reflect.TypeFor[problem]())
 	return c
+}
+
+func documentRoles(_ *huma.OpenAPI, op *huma.Operation) {
+	if roles := rolesFor(op.Method, op.Path); roles != nil {
+		op.Security = []map[string][]string{{"token": {}}}
+		op.Description = strings.TrimSpace(op.Description + "\n\nRoles: " + strings.Join(roles, ", ") + ".")
+	}
 }
 
 func schemaOf[T any](a *api) *huma.Schema {

@@ -21,8 +21,6 @@ const (
 	eventStream = "text/event-stream"
 	// keepAlive stops proxies from closing a quiet stream.
 	keepAlive = 15 * time.Second
-	// stallTimeout drops a subscriber that has stopped reading. It can resume.
-	stallTimeout = 5 * time.Minute
 )
 
 type eventsParams struct {
@@ -80,6 +78,10 @@ func (a *api) pageEvents(ctx context.Context, w http.ResponseWriter, in *eventsP
 
 // streamEvents returns an error only while one can still be answered.
 func (a *api) streamEvents(ctx context.Context, w http.ResponseWriter, in *eventsParams) error {
+	if !a.subscribers.TryAcquire(1) {
+		return newProblem(http.StatusTooManyRequests, fmt.Sprintf("the limit of %d subscribers is reached", maxSubscribers))
+	}
+	defer a.subscribers.Release(1)
 	control := http.NewResponseController(w)
 	begun, gone := false, false
 	err := a.service.Follow(ctx, in.Plant, in.LastEventID.or(in.After), keepAlive, func(records []events.Record) error {
@@ -92,7 +94,6 @@ func (a *api) streamEvents(ctx context.Context, w http.ResponseWriter, in *event
 			w.Header().Set("Cache-Control", "no-store")
 			begun = true
 		}
-		_ = control.SetWriteDeadline(time.Now().Add(stallTimeout)) // not every writer takes one
 		_, err := w.Write(frames(records))
 		err = errors.Join(err, control.Flush())
 		gone = err != nil

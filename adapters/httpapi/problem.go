@@ -12,6 +12,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/castplan/castplan/domain"
+	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/service"
 )
 
@@ -81,6 +82,7 @@ var statuses = []struct {
 	{service.ErrInvalid, http.StatusUnprocessableEntity},
 	{service.ErrNotYet, http.StatusGatewayTimeout},
 	{service.ErrStopping, http.StatusServiceUnavailable},
+	{events.ErrUnavailable, http.StatusServiceUnavailable},
 	{context.Canceled, http.StatusServiceUnavailable},
 }
 
@@ -97,6 +99,9 @@ func (a *api) problemOf(ctx context.Context, err error) *problem {
 			p.Errors = append(p.Errors, fault(f))
 		}
 		return p
+	}
+	if errors.Is(err, events.ErrUnavailable) {
+		a.logger.WarnContext(ctx, "a request failed", "error", err)
 	}
 	for _, s := range statuses {
 		if errors.Is(err, s.kind) {

@@ -7,21 +7,14 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"regexp"
+	"os"
 	"strings"
-	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
 
 	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/service"
-)
-
-const (
-	maxBodyBytes       = 64 << 20
-	bodyTimeout        = 2 * time.Minute
-	maxTraceStateBytes = 512
 )
 
 // PlantParams names the plant. Huma reads an embedded struct only if its name is
@@ -36,13 +29,12 @@ type WriteParams struct {
 	PlantParams
 	Key string `header:"Idempotency-Key" doc:"A repeat gets the first answer; another request with the same key gets 409."`
 
-	request  *http.Request
-	response http.ResponseWriter
+	request *http.Request
 }
 
 // Resolve implements huma.Resolver.
 func (in *WriteParams) Resolve(ctx huma.Context) []error {
-	in.request, in.response = humago.Unwrap(ctx)
+	in.request, _ = humago.Unwrap(ctx)
 	return nil
 }
 
@@ -64,7 +56,7 @@ func (a *api) write(ctx context.Context, in *WriteParams, do func(service.Reques
 	_, route, _ := strings.Cut(strings.TrimPrefix(in.request.URL.Path, plantsRoot), "/")
 	r := service.Request{
 		Plant: in.Plant, Actor: callerOf(ctx).name, Cause: in.request.Method + " /" + route,
-		Trace: traceOf(in.request.Header), Key: in.Key,
+		Trace: traceOf(ctx), Key: in.Key,
 	}
 	if r.Key != "" {
 		r.Fingerprint = fmt.Sprintf("%s %x", r.Cause, sha256.Sum256(body))
@@ -77,34 +69,22 @@ func (a *api) write(ctx context.Context, in *WriteParams, do func(service.Reques
 }
 
 func (in *WriteParams) body() ([]byte, error) {
-	tooLarge := newProblem(http.StatusRequestEntityTooLarge, fmt.Sprintf("the body is larger than the limit of %d MiB", maxBodyBytes>>20))
 	if in.request.ContentLength > maxBodyBytes {
-		return nil, tooLarge
+		return nil, bodyTooLarge()
 	}
-	// A writer that takes no deadlines has no connection to hold.
-	control := http.NewResponseController(in.response)
-	_ = control.SetReadDeadline(time.Now().Add(bodyTimeout))
-	body, err := io.ReadAll(http.MaxBytesReader(in.response, in.request.Body, maxBodyBytes))
-	if _, over := errors.AsType[*http.MaxBytesError](err); over {
-		return nil, tooLarge
+	body, err := io.ReadAll(in.request.Body)
+	if refusal, ok := errors.AsType[*problem](err); ok {
+		return nil, refusal
 	}
-	if err != nil {
+	switch {
+	case errors.As(err, new(*http.MaxBytesError)):
+		return nil, bodyTooLarge()
+	case errors.Is(err, os.ErrDeadlineExceeded):
+		return nil, newProblem(http.StatusRequestTimeout, fmt.Sprintf("the body did not arrive within %v", bodyTimeout))
+	case err != nil:
 		return nil, newProblem(http.StatusBadRequest, "the body could not be read: "+err.Error())
+	case tooDeep(body):
+		return nil, badField("body", "nests deeper than the limit of %d levels", maxNesting)
 	}
-	_ = control.SetReadDeadline(time.Time{})
 	return body, nil
-}
-
-var traceParent = regexp.MustCompile(`^00-[0-9a-f]{32}-[0-9a-f]{16}-[0-9a-f]{2}$`)
-
-// traceOf ignores a malformed trace context, as the W3C asks.
-func traceOf(h http.Header) events.Trace {
-	t := events.Trace{Parent: h.Get("Traceparent"), State: h.Get("Tracestate")}
-	if !traceParent.MatchString(t.Parent) {
-		return events.Trace{}
-	}
-	if len(t.State) > maxTraceStateBytes {
-		t.State = ""
-	}
-	return t
 }

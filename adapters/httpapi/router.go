@@ -18,8 +18,10 @@ import (
 type router struct {
 	mux *http.ServeMux
 	// wrap stands before every route, so that none can be added unguarded.
-	wrap func(method, path string, handler http.HandlerFunc) http.HandlerFunc
+	wrap middleware
 }
+
+type middleware func(method, path string, next http.HandlerFunc) http.HandlerFunc
 
 var wildcard = regexp.MustCompile(`\{(\w+)\}`)
 
