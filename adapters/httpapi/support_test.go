@@ -12,6 +12,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/castplan/castplan/adapters/sqlite"
+	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/service"
 )
 
@@ -42,6 +43,7 @@ type site struct {
 	t       *testing.T
 	server  *httptest.Server
 	service *service.Service
+	store   events.Store
 }
 
 func newSite(t *testing.T) *site {
@@ -50,15 +52,17 @@ func newSite(t *testing.T) *site {
 	must(t, err)
 	s, err := service.Open(t.Context(), service.Config{Log: log, Effort: 1})
 	must(t, err)
-	server := httptest.NewServer(New(s, Options{}))
+	server := httptest.NewServer(New(s, Options{Tokens: log, Metrics: http.HandlerFunc(noMetrics)}))
 	t.Cleanup(func() {
 		s.Drain()
 		server.Close()
 		must(t, s.Close())
 		must(t, log.Close())
 	})
-	return &site{t, server, s}
+	return &site{t, server, s, log}
 }
+
+func noMetrics(w http.ResponseWriter, _ *http.Request) { w.Header().Set("Content-Type", plainJSON) }
 
 // newYard is a site whose first plan, at position 5, cuts order O1 from item I1.
 func newYard(t *testing.T) *site {
