@@ -38,13 +38,13 @@ func succeed(t *testing.T, args ...string) string {
 }
 
 // startServe runs serve on a free port until stop, or the end of the test.
-func startServe(t *testing.T, db string) (url string, stop func()) {
+func startServe(t *testing.T, db string, flags ...string) (url string, stop func()) {
 	t.Helper()
 	ctx, interrupt := context.WithCancel(context.Background())
 	printed, out := io.Pipe()
 	ended := make(chan error)
 	go func() {
-		err := execute(ctx, out, "serve", "--json", "--listen", "127.0.0.1:0", "--db", db, "--effort", "10")
+		err := execute(ctx, out, append([]string{"serve", "--json", "--listen", "127.0.0.1:0", "--db", db, "--effort", "10"}, flags...)...)
 		out.CloseWithError(err)
 		ended <- err
 		close(ended)

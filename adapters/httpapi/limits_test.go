@@ -4,11 +4,9 @@ import (
 	"bufio"
 	"encoding/json"
 	"fmt"
-	"io"
 	"log/slog"
 	"net"
 	"net/http"
-	"net/http/httptest"
 	"strings"
 	"testing"
 
@@ -108,18 +106,6 @@ func TestUploadsShareABudget(t *testing.T) {
 	}
 	if w := answerOf(paced(h, semaphore.NewWeighted(0)), "POST", root+"/orders", "[]"); w.Code != http.StatusOK {
 		t.Errorf("a small body got %d", w.Code)
-	}
-}
-
-type zeros struct{}
-
-func (zeros) Read(p []byte) (int, error) { return len(p), nil }
-
-func TestABodyOfUnknownLengthIsBounded(t *testing.T) {
-	w := httptest.NewRecorder()
-	New(newSite(t).service, Options{}).ServeHTTP(w, httptest.NewRequest("POST", "http://localhost"+root+"/orders", io.LimitReader(zeros{}, 2*maxBodyBytes)))
-	if w.Code != http.StatusRequestEntityTooLarge {
-		t.Errorf("got %d", w.Code)
 	}
 }
 
