@@ -14,17 +14,19 @@ var (
 	ErrNewer = errors.New("written by a newer castplan; upgrade this one")
 	// ErrBroken reports a log that is not as it was written.
 	ErrBroken = errors.New("the hash chain is broken")
+	// ErrLeaseLost refuses a batch whose lease has run out or changed hands.
+	ErrLeaseLost = errors.New("the plant's lease is lost")
 	// ErrUnavailable marks a fault that may pass, such as a database that is down or
 	// a disk that is full. A write that fails with it may yet have been stored.
 	ErrUnavailable = errors.New("the store is unavailable")
 )
 
-// Log stores one stream of records for each plant. It is safe for concurrent
-// use.
+// Log stores one stream of records for each plant, and what the instances that
+// serve it share. It is safe for concurrent use.
 type Log interface {
 	// Append stores a whole batch or none of it, and returns once it is on disk.
 	// It fails with ErrConflict unless the stream ends at b.After, the records
-	// count on from there, and the receipt's key is new to the plant.
+	// count on from there, and the receipts' keys are new to the plant.
 	Append(ctx context.Context, b Batch) error
 	// Read gives the first records that match, in order. It may stop short of the
 	// limit to bound its memory, but gives none only when none match.
@@ -33,16 +35,35 @@ type Log interface {
 	Receipt(ctx context.Context, plant, key string) (*Receipt, error)
 	// Plants lists the plants that have events, sorted by their bytes.
 	Plants(ctx context.Context) ([]string, error)
-	// Ping fails when the store cannot be read.
+	// Head gives the end of a plant's stream, which is always the end of a batch.
+	Head(ctx context.Context, plant string) (Head, error)
+	// Heads gives that of each plant in Plants.
+	Heads(ctx context.Context) ([]Head, error)
+	// Watch calls wake, until the context ends, when another instance has appended
+	// to a plant; or with no plant, when leases may have changed hands. Wake-ups
+	// can be lost or never come, so a caller polls too.
+	Watch(ctx context.Context, wake func(plant string))
+	// Ping fails when the store cannot be read, or has become too new to use.
 	Ping(ctx context.Context) error
+
+	Checkpoints
+	Leases
+	Snapshots
 }
 
-// Batch is one atomic append. It may hold a receipt and no records.
+// Batch is one atomic append. It may hold receipts and no records.
 type Batch struct {
-	Plant   string
-	After   Position
-	Records []Record
-	Receipt *Receipt
+	Plant string
+	After Position
+	// AfterHash, if set, must be the hash of the record at After. It tells a log
+	// from another of the same length, as after a restore.
+	AfterHash string
+	Records   []Record
+	Receipt   *Receipt
+	Receipts  []Receipt
+	// Lease, if set, must still be good by the store's clock, or the append fails
+	// with ErrLeaseLost.
+	Lease *Lease
 }
 
 // Receipt remembers the answer to a write that had an idempotency key.

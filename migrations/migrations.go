@@ -7,8 +7,11 @@ import (
 	"io/fs"
 )
 
-//go:embed sqlite/*.sql
+//go:embed sqlite/*.sql postgres/*.sql
 var files embed.FS
 
 // SQLite gives the migrations of a SQLite store.
 func SQLite() (fs.FS, error) { return fs.Sub(files, "sqlite") }
+
+// PostgreSQL gives the migrations of a PostgreSQL store.
+func PostgreSQL() (fs.FS, error) { return fs.Sub(files, "postgres") }

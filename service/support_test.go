@@ -14,11 +14,12 @@ import (
 	"github.com/castplan/castplan/adapters/sqlite"
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/events"
+	"github.com/castplan/castplan/internal/testpg"
 	"github.com/castplan/castplan/planner"
 	"github.com/castplan/castplan/projections"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { goleak.VerifyTestMain(testpg.Main{M: m}) }
 
 const (
 	// forever only stops a broken test from hanging.

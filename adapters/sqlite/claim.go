@@ -17,9 +17,7 @@ const (
 )
 
 // Claim reserves the store at path for one service, until release or the end of
-// the process. A service judges each write by the state that it has folded, so
-// beside a second one it could take a real change for a repeat, and drop it.
-// Open needs no claim.
+// the process, and ends the leases of any before it. Open needs no claim.
 func Claim(ctx context.Context, path string) (release func() error, err error) {
 	if err = create(path); err == nil {
 		path, err = filepath.EvalSymlinks(path)
@@ -38,5 +36,20 @@ func Claim(ctx context.Context, path string) (release func() error, err error) {
 	case err != nil:
 		return nil, fmt.Errorf("lock the store %s: %w", path, err)
 	}
+	if err := endOldLeases(ctx, path); err != nil {
+		return nil, errors.Join(err, lock.Unlock())
+	}
 	return lock.Unlock, nil
+}
+
+// endOldLeases spares the claimant a wait for a service that was killed: the lock
+// proves it dead.
+func endOldLeases(ctx context.Context, path string) error {
+	s, err := Open(ctx, path)
+	if err != nil {
+		return err
+	}
+	// On a full disk the service still starts, and the leases run out by themselves.
+	_, _ = s.db.Writer.ExecContext(ctx, `DELETE FROM instances`)
+	return s.Close()
 }

@@ -13,13 +13,23 @@ import (
 // explain marks the errors that may pass: a full or failing disk, or a lock that
 // another process keeps.
 func explain(err error) error {
-	const primaryCode = 0xff
-	if e, ok := errors.AsType[*sqlite.Error](err); ok {
-		switch e.Code() & primaryCode {
-		case code.SQLITE_FULL, code.SQLITE_IOERR, code.SQLITE_BUSY, code.SQLITE_LOCKED,
-			code.SQLITE_NOMEM, code.SQLITE_CANTOPEN, code.SQLITE_READONLY, code.SQLITE_PROTOCOL:
-			return fmt.Errorf("%w: %w", events.ErrUnavailable, err)
-		}
+	switch primaryCode(err) {
+	case code.SQLITE_FULL, code.SQLITE_IOERR, code.SQLITE_BUSY, code.SQLITE_LOCKED,
+		code.SQLITE_NOMEM, code.SQLITE_CANTOPEN, code.SQLITE_READONLY, code.SQLITE_PROTOCOL:
+		return fmt.Errorf("%w: %w", events.ErrUnavailable, err)
 	}
 	return err
+}
+
+// raced reports whether a migration may have failed because of another process's.
+func raced(err error) bool {
+	c := primaryCode(err)
+	return c == code.SQLITE_ERROR || c == code.SQLITE_BUSY
+}
+
+func primaryCode(err error) int {
+	if e, ok := errors.AsType[*sqlite.Error](err); ok {
+		return e.Code() & 0xff
+	}
+	return code.SQLITE_OK
 }

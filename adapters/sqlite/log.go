@@ -9,137 +9,117 @@ import (
 	"math"
 
 	"github.com/castplan/castplan/events"
-)
-
-// One Read stops at this many records, or once it holds this many bytes.
-const (
-	maxPageRecords = 10_000
-	maxPageBytes   = 4 << 20
+	"github.com/castplan/castplan/internal/sqlstore"
 )
 
 // Append implements events.Log.
-func (l *Store) Append(ctx context.Context, b events.Batch) error {
-	tx, err := l.writer.BeginTx(ctx, nil)
-	if err != nil {
-		return fmt.Errorf("append: %w", explain(err))
+func (s *Store) Append(ctx context.Context, b events.Batch) error {
+	if b.Receipt != nil {
+		b.Receipts = append(b.Receipts, *b.Receipt)
 	}
-	defer tx.Rollback() //nolint:errcheck // it fails, harmlessly, after a commit
-	if err = insertRecords(ctx, tx, b); err == nil && b.Receipt != nil {
-		err = insertReceipt(ctx, tx, b.Plant, b.Receipt)
+	return s.db.Do(ctx, "append", func(ctx context.Context) error {
+		tx, err := s.db.Writer.BeginTx(ctx, nil)
+		if err != nil {
+			return err
+		}
+		defer tx.Rollback() //nolint:errcheck // it fails, harmlessly, after a commit
+		for _, step := range []func(context.Context, *sql.Tx, events.Batch) error{checkLease, checkHead, insertRecords, insertReceipts} {
+			if err := step(ctx, tx, b); err != nil {
+				return err
+			}
+		}
+		return tx.Commit()
+	})
+}
+
+func checkLease(ctx context.Context, tx *sql.Tx, b events.Batch) error {
+	if b.Lease == nil {
+		return nil
 	}
-	if err == nil {
-		err = tx.Commit()
+	var good bool
+	err := tx.QueryRowContext(ctx, `SELECT EXISTS (SELECT 1 FROM leases JOIN instances ON name = holder
+		WHERE plant = ? AND holder = ? AND epoch = ? AND expires > `+now+`)`, b.Plant, b.Lease.Holder, b.Lease.Epoch).Scan(&good)
+	if err == nil && !good {
+		return events.ErrLeaseLost
 	}
-	if err != nil {
-		return fmt.Errorf("append: %w", explain(err))
+	return err
+}
+
+func checkHead(ctx context.Context, tx *sql.Tx, b events.Batch) error {
+	var head events.Head
+	switch err := tx.QueryRowContext(ctx, sqlstore.HeadQuery, b.Plant).Scan(&head.Position, &head.Hash); {
+	case err != nil && !errors.Is(err, sql.ErrNoRows):
+		return err
+	case head.Position != b.After || b.AfterHash != "" && head.Hash != b.AfterHash:
+		return events.ErrConflict
 	}
-	return nil
+	return sqlstore.CheckOrder(b)
 }
 
 func insertRecords(ctx context.Context, tx *sql.Tx, b events.Batch) error {
-	var last events.Position
-	if err := tx.QueryRowContext(ctx, `SELECT coalesce(max(position), 0) FROM events WHERE plant = ?`, b.Plant).Scan(&last); err != nil {
-		return err
-	}
-	if last != b.After {
-		return fmt.Errorf("%w: it ends at %d, not %d", events.ErrConflict, last, b.After)
-	}
 	insert, err := tx.PrepareContext(ctx, `INSERT INTO events (plant, position, type, hash, bytes, annex) VALUES (?, ?, ?, ?, ?, ?)`)
 	if err != nil {
 		return err
 	}
 	defer insert.Close()
 	for _, r := range b.Records {
-		if last++; r.Position != last {
-			return fmt.Errorf("%w: position %d is next, not %d", events.ErrConflict, last, r.Position)
-		}
-		if _, err := insert.ExecContext(ctx, b.Plant, r.Position, r.Type, r.Hash, r.Bytes, r.Annex); err != nil {
+		if _, err := insert.ExecContext(ctx, b.Plant, int64(r.Position), string(r.Type), r.Hash, r.Bytes, r.Annex); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func insertReceipt(ctx context.Context, tx *sql.Tx, plant string, r *events.Receipt) error {
-	result, err := tx.ExecContext(ctx,
-		`INSERT INTO receipts (plant, key, fingerprint, position) VALUES (?, ?, ?, ?) ON CONFLICT DO NOTHING`,
-		plant, r.Key, r.Fingerprint, r.Position)
+func insertReceipts(ctx context.Context, tx *sql.Tx, b events.Batch) error {
+	if len(b.Receipts) == 0 {
+		return nil
+	}
+	insert, err := tx.PrepareContext(ctx, `INSERT INTO receipts (plant, key, fingerprint, position) VALUES (?, ?, ?, ?) ON CONFLICT DO NOTHING`)
 	if err != nil {
 		return err
 	}
-	n, err := result.RowsAffected()
-	if err == nil && n == 0 {
-		return fmt.Errorf("%w: the key %q is taken", events.ErrConflict, r.Key)
+	defer insert.Close()
+	for _, r := range b.Receipts {
+		result, err := insert.ExecContext(ctx, b.Plant, r.Key, r.Fingerprint, int64(r.Position))
+		if err != nil {
+			return err
+		}
+		if n, err := result.RowsAffected(); err != nil {
+			return err
+		} else if n == 0 {
+			return fmt.Errorf("%w: the key %q is taken", events.ErrConflict, r.Key)
+		}
 	}
-	return err
+	return nil
 }
 
 // Read implements events.Log.
-func (l *Store) Read(ctx context.Context, q events.Query) ([]events.Record, error) {
+func (s *Store) Read(ctx context.Context, q events.Query) (page []events.Record, err error) {
 	if q.Through == 0 {
 		q.Through = math.MaxInt64
 	}
-	if q.Limit <= 0 || q.Limit > maxPageRecords {
-		q.Limit = maxPageRecords
+	if q.Limit <= 0 || q.Limit > sqlstore.MaxPageRecords {
+		q.Limit = sqlstore.MaxPageRecords
 	}
 	types, err := json.Marshal(q.Types)
 	if err != nil {
 		return nil, err
 	}
-	rows, err := l.readers.QueryContext(ctx, `
-		SELECT position, type, hash, bytes, CASE WHEN ? THEN annex END FROM events
-		WHERE plant = ? AND position > ? AND position <= ? AND (? OR type IN (SELECT value FROM json_each(?)))
-		ORDER BY position LIMIT ?`,
-		q.Annexes, q.Plant, q.After, q.Through, q.Types == nil, string(types), q.Limit)
-	if err != nil {
-		return nil, fmt.Errorf("read the log: %w", explain(err))
-	}
-	defer rows.Close()
-	var page []events.Record
-	for size := 0; size < maxPageBytes && rows.Next(); {
-		var r events.Record
-		if err := rows.Scan(&r.Position, &r.Type, &r.Hash, &r.Bytes, &r.Annex); err != nil {
-			return nil, fmt.Errorf("read the log: %w", explain(err))
+	err = s.db.Do(ctx, "read the log", func(ctx context.Context) error {
+		rows, err := s.db.Reader.QueryContext(ctx, `
+			SELECT position, type, hash, bytes, CASE WHEN ? THEN annex END FROM events
+			WHERE plant = ? AND position > ? AND position <= ? AND (? OR type IN (SELECT value FROM json_each(?)))
+			ORDER BY position LIMIT ?`,
+			q.Annexes, q.Plant, q.After, q.Through, q.Types == nil, string(types), q.Limit)
+		if err != nil {
+			return err
 		}
-		page, size = append(page, r), size+len(r.Bytes)+len(r.Annex)
-	}
-	return page, rows.Err()
+		page, err = sqlstore.ScanPage(rows)
+		return err
+	})
+	return page, err
 }
 
-// Receipt implements events.Log.
-func (l *Store) Receipt(ctx context.Context, plant, key string) (*events.Receipt, error) {
-	r := events.Receipt{Key: key}
-	err := l.readers.QueryRowContext(ctx, `SELECT fingerprint, position FROM receipts WHERE plant = ? AND key = ?`,
-		plant, key).Scan(&r.Fingerprint, &r.Position)
-	if errors.Is(err, sql.ErrNoRows) {
-		return nil, nil
-	}
-	if err != nil {
-		return nil, fmt.Errorf("read a receipt: %w", explain(err))
-	}
-	return &r, nil
-}
-
-// Plants implements events.Log.
-func (l *Store) Plants(ctx context.Context) ([]string, error) {
-	rows, err := l.readers.QueryContext(ctx, `SELECT plant FROM events WHERE position = 1 ORDER BY plant`)
-	if err != nil {
-		return nil, fmt.Errorf("list the plants: %w", explain(err))
-	}
-	defer rows.Close()
-	var plants []string
-	for rows.Next() {
-		var plant string
-		if err := rows.Scan(&plant); err != nil {
-			return nil, fmt.Errorf("list the plants: %w", explain(err))
-		}
-		plants = append(plants, plant)
-	}
-	return plants, rows.Err()
-}
-
-// Ping implements events.Log.
-func (l *Store) Ping(ctx context.Context) error {
-	var filled bool
-	return l.readers.QueryRowContext(ctx, `SELECT EXISTS (SELECT 1 FROM events)`).Scan(&filled)
-}
+// Watch implements events.Log. One service serves a file, so there is no other
+// to hear from.
+func (s *Store) Watch(ctx context.Context, _ func(string)) { <-ctx.Done() }

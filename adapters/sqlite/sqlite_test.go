@@ -1,12 +1,14 @@
 package sqlite
 
 import (
+	"context"
 	"database/sql"
 	"errors"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"go.uber.org/goleak"
 
@@ -23,7 +25,7 @@ func must(t *testing.T, err error) {
 	}
 }
 
-func open(t *testing.T, path string) *Store {
+func openStore(t *testing.T, path string) *Store {
 	t.Helper()
 	l, err := Open(t.Context(), path)
 	must(t, err)
@@ -34,7 +36,7 @@ func open(t *testing.T, path string) *Store {
 func TestContract(t *testing.T) {
 	logtest.Run(t, func(t *testing.T) func() events.Store {
 		path := filepath.Join(t.TempDir(), "log.db")
-		return func() events.Store { return open(t, path) }
+		return func() events.Store { return openStore(t, path) }
 	})
 }
 
@@ -42,7 +44,7 @@ func TestContract(t *testing.T) {
 func TestCommitsAreSyncedToTheNamedFile(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "a b?mode=memory#%41.db")
 	var mode, synchronous string
-	must(t, open(t, path).writer.QueryRowContext(t.Context(),
+	must(t, openStore(t, path).db.Writer.QueryRowContext(t.Context(),
 		`SELECT * FROM pragma_journal_mode, pragma_synchronous`).Scan(&mode, &synchronous))
 	if mode != "wal" || synchronous != "2" {
 		t.Errorf("journal_mode %s, synchronous %s; want wal and 2 (FULL)", mode, synchronous)
@@ -55,7 +57,7 @@ func TestCommitsAreSyncedToTheNamedFile(t *testing.T) {
 // An old binary must not write to tables that it does not know.
 func TestRefusesANewerStore(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "log.db")
-	_, err := open(t, path).writer.ExecContext(t.Context(), `INSERT INTO castplan_version (version_id, is_applied) VALUES (9999, 1)`)
+	_, err := openStore(t, path).db.Writer.ExecContext(t.Context(), `INSERT INTO castplan_version (version_id, is_applied) VALUES (9999, 1)`)
 	must(t, err)
 	if _, err := Open(t.Context(), path); !errors.Is(err, events.ErrNewer) {
 		t.Errorf("got %v, want ErrNewer", err)
@@ -77,4 +79,54 @@ func TestLeavesOtherFilesAlone(t *testing.T) {
 			t.Errorf("%s: got %v; changed: %t", path, err, string(before) != string(after))
 		}
 	}
+}
+
+// A mistyped --db of replay or copy makes no file, and a reader writes nothing.
+func TestOpenReadOnly(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "log.db")
+	_, err := OpenReadOnly(t.Context(), path)
+	if _, made := os.Stat(path); !errors.Is(err, os.ErrNotExist) || made == nil {
+		t.Fatalf("got %v; a file was made: %t", err, made == nil)
+	}
+	must(t, openStore(t, path).Advance(t.Context(), "p", "mes", 4))
+	reader, err := OpenReadOnly(t.Context(), path)
+	must(t, err)
+	defer reader.Close()
+	if at, err := reader.Checkpoint(t.Context(), "p", "mes"); at != 4 || reader.Advance(t.Context(), "p", "mes", 5) == nil {
+		t.Errorf("read %d, %v; or could write", at, err)
+	}
+}
+
+// A service that was killed keeps neither the file nor its plants.
+func TestAClaimIsExclusiveAndEndsOldLeases(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "log.db")
+	s := openStore(t, path)
+	_, err := s.Attend(t.Context(), "killed", time.Hour)
+	must(t, err)
+	_, err = s.Acquire(t.Context(), "p", "killed")
+	must(t, err)
+	release, err := Claim(t.Context(), path)
+	must(t, err)
+	if l, err := s.Acquire(t.Context(), "p", "restarted"); l == nil {
+		t.Errorf("the lease is still held: %v", err)
+	}
+	brief, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
+	defer cancel()
+	if _, err := Claim(brief, path); err == nil || !strings.Contains(err.Error(), "in use") {
+		t.Errorf("a second claim: %v", err)
+	}
+	must(t, release())
+}
+
+// A full disk is a passing fault that stores nothing.
+func TestAFullDiskPasses(t *testing.T) {
+	s := openStore(t, filepath.Join(t.TempDir(), "log.db"))
+	b := events.Batch{Plant: "p", Records: []events.Record{{Position: 1, Bytes: make([]byte, 1<<20)}}}
+	_, err := s.db.Writer.ExecContext(t.Context(), `PRAGMA max_page_count = 50`)
+	must(t, err)
+	if err := s.Append(t.Context(), b); !errors.Is(err, events.ErrUnavailable) || !strings.Contains(err.Error(), "full") {
+		t.Errorf("got %v, want ErrUnavailable", err)
+	}
+	_, err = s.db.Writer.ExecContext(t.Context(), `PRAGMA max_page_count = 50000`)
+	must(t, errors.Join(err, s.Append(t.Context(), b)))
 }

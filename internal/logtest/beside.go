@@ -46,3 +46,19 @@ func keepsTokens(t *testing.T, open func() events.Store) {
 		t.Errorf("got %v, %v; want %v", got, err, want)
 	}
 }
+
+func keepsSnapshots(t *testing.T, open func() events.Store) {
+	store, ctx := open(), t.Context()
+	must(t, errors.Join(
+		store.SaveSnapshot(ctx, "p", 10, []byte("old")), store.SaveSnapshot(ctx, "p", 10, []byte("new\x00")),
+		store.SaveSnapshot(ctx, "p", 9, []byte("9")), store.SaveSnapshot(ctx, "p", 3, []byte("3")),
+		store.SaveSnapshot(ctx, "q", 3, []byte("3")), store.DropSnapshot(ctx, "p", 3)))
+	if got, err := store.Snapshots(ctx, "p"); err != nil || !reflect.DeepEqual(got, []events.Position{9, 10}) {
+		t.Errorf("listed %v, %v", got, err)
+	}
+	for at, want := range map[events.Position][]byte{10: []byte("new\x00"), 3: nil} {
+		if got, err := store.Snapshot(ctx, "p", at); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("at %d: got %q, %v", at, got, err)
+		}
+	}
+}

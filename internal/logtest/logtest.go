@@ -26,6 +26,10 @@ func Run(t *testing.T, store Store) {
 		"KeepsReceipts":       keepsReceipts,
 		"KeepsCheckpoints":    keepsCheckpoints,
 		"KeepsTokens":         keepsTokens,
+		"KeepsSnapshots":      keepsSnapshots,
+		"FencesOldHolders":    fencesOldHolders,
+		"GivesALeaseOnce":     givesALeaseOnce,
+		"OpensTogether":       opensTogether,
 		"RacingWriters":       racingWriters,
 		"PagesLargeRecords":   pagesLargeRecords,
 	} {
@@ -50,7 +54,7 @@ func scan(t rapid.TB, tt *testing.T, log events.Store, q events.Query) (all []ev
 }
 
 func record(p events.Position) events.Record {
-	return events.Record{Position: p, Type: events.TypeClockSet, Bytes: fmt.Append(nil, p), Hash: "h"}
+	return events.Record{Position: p, Type: events.TypeClockSet, Bytes: fmt.Append(nil, p), Hash: fmt.Sprint("h", p)}
 }
 
 // Any appends and any query give what a list in memory gives, byte for byte,
@@ -94,6 +98,15 @@ func agreesWithAList(t *testing.T, open func() events.Store) {
 	if len(listed) != len(kept) || !slices.IsSorted(listed) {
 		t.Errorf("plants are %q, want the %d written, sorted", listed, len(kept))
 	}
+	heads, err := reader.Heads(t.Context())
+	must(t, err)
+	for i, plant := range listed {
+		last := kept[plant][len(kept[plant])-1]
+		want := events.Head{Plant: plant, Position: last.Position, Hash: last.Hash}
+		if got, err := reader.Head(t.Context(), plant); err != nil || got != want || heads[i] != want {
+			t.Errorf("the head is %v and %v, %v; want %v", got, heads[i], err, want)
+		}
+	}
 }
 
 func selected(all []events.Record, q events.Query) (want []events.Record) {
@@ -110,14 +123,16 @@ func selected(all []events.Record, q events.Query) (want []events.Record) {
 
 // A refused batch leaves neither a record nor its receipt.
 func appendsAllOrNothing(t *testing.T, open func() events.Store) {
-	log, fresh := open(), &events.Receipt{Key: "fresh"}
-	must(t, log.Append(t.Context(), events.Batch{Plant: "p", Records: []events.Record{record(1)}, Receipt: &events.Receipt{Key: "taken"}}))
+	log, fresh := open(), []events.Receipt{{Key: "fresh"}}
+	must(t, log.Append(t.Context(), events.Batch{Plant: "p", Records: []events.Record{record(1)}, Receipts: []events.Receipt{{Key: "taken"}}}))
 	for name, b := range map[string]events.Batch{
-		"stale":         {After: 0, Records: []events.Record{record(1)}, Receipt: fresh},
-		"ahead":         {After: 2, Records: []events.Record{record(3)}, Receipt: fresh},
-		"gap inside":    {After: 1, Records: []events.Record{record(2), record(4)}, Receipt: fresh},
-		"stale receipt": {After: 0, Receipt: fresh},
-		"key taken":     {After: 1, Records: []events.Record{record(2)}, Receipt: &events.Receipt{Key: "taken"}},
+		"stale":         {After: 0, Records: []events.Record{record(1)}, Receipts: fresh},
+		"ahead":         {After: 2, Records: []events.Record{record(3)}, Receipts: fresh},
+		"gap inside":    {After: 1, Records: []events.Record{record(2), record(4)}, Receipts: fresh},
+		"stale receipt": {After: 0, Receipts: fresh},
+		"key taken":     {After: 1, Records: []events.Record{record(2)}, Receipts: []events.Receipt{fresh[0], {Key: "taken"}}},
+		"key twice":     {After: 1, Records: []events.Record{record(2)}, Receipts: []events.Receipt{fresh[0], fresh[0]}},
+		"another log":   {After: 1, AfterHash: "other", Records: []events.Record{record(2)}, Receipts: fresh},
 	} {
 		b.Plant = "p"
 		if err := log.Append(t.Context(), b); !errors.Is(err, events.ErrConflict) {
@@ -133,8 +148,8 @@ func appendsAllOrNothing(t *testing.T, open func() events.Store) {
 
 // A receipt needs no records, outlives its connection, and belongs to one plant.
 func keepsReceipts(t *testing.T, open func() events.Store) {
-	want := events.Receipt{Key: "k'1", Fingerprint: "f", Position: 7}
-	must(t, open().Append(t.Context(), events.Batch{Plant: "p", Receipt: &want}))
+	want := events.Receipt{Key: "k'1", Fingerprint: "f\x00\xff", Position: 7}
+	must(t, open().Append(t.Context(), events.Batch{Plant: "p", Receipts: []events.Receipt{{Key: "z"}, want, {Key: "Z"}}}))
 	log := open()
 	got, err := log.Receipt(t.Context(), "p", want.Key)
 	must(t, err)
@@ -142,6 +157,9 @@ func keepsReceipts(t *testing.T, open func() events.Store) {
 	must(t, err)
 	if got == nil || *got != want || other != nil {
 		t.Errorf("got %v and, for another plant, %v", got, other)
+	}
+	if page, err := log.Receipts(t.Context(), "p", "Z"); err != nil || !slices.Equal(page, []events.Receipt{want, {Key: "z"}}) {
+		t.Errorf("after Z come %v, %v", page, err)
 	}
 }
 
@@ -166,6 +184,22 @@ func racingWriters(t *testing.T, open func() events.Store) {
 	all := scan(t, t, open(), events.Query{Plant: "p"})
 	if len(all) != writers*each || all[len(all)-1].Position != writers*each {
 		t.Errorf("the log has %d records, want positions 1 to %d", len(all), writers*each)
+	}
+}
+
+// Processes that start together on an empty store all find it migrated.
+func opensTogether(t *testing.T, open func() events.Store) {
+	var group sync.WaitGroup
+	for i := range 4 {
+		group.Go(func() {
+			if err := open().Advance(t.Context(), "p", fmt.Sprint(i), 1); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+	group.Wait()
+	if readers, err := open().Readers(t.Context(), "p"); err != nil || !slices.Equal(readers, []string{"0", "1", "2", "3"}) {
+		t.Errorf("the readers are %v, %v", readers, err)
 	}
 }
 

@@ -8,12 +8,19 @@ import (
 
 // Checkpoint implements events.Checkpoints.
 func (t Tables) Checkpoint(ctx context.Context, plant, reader string) (events.Position, error) {
-	found, err := list(ctx, t, "read a checkpoint", column[events.Position],
-		`SELECT position FROM checkpoints WHERE plant = $1 AND reader = $2`, plant, reader)
-	if len(found) == 0 {
-		return 0, err
+	if t.cfg.LogOnly {
+		return 0, nil
 	}
-	return found[0], nil
+	return first(list(ctx, t, "read a checkpoint", column[events.Position],
+		`SELECT position FROM checkpoints WHERE plant = $1 AND reader = $2`, plant, reader))
+}
+
+// Readers implements events.Store.
+func (t Tables) Readers(ctx context.Context, plant string) ([]string, error) {
+	if t.cfg.LogOnly {
+		return nil, nil
+	}
+	return list(ctx, t, "list the checkpoints", column[string], `SELECT reader FROM checkpoints WHERE plant = $1 ORDER BY reader`, plant)
 }
 
 // Advance implements events.Checkpoints.

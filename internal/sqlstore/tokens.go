@@ -35,6 +35,9 @@ func (nameTaken) Unwrap() error   { return events.ErrConflict }
 
 // Tokens implements events.Tokens.
 func (t Tables) Tokens(ctx context.Context) ([]events.Token, error) {
+	if t.cfg.LogOnly {
+		return nil, nil
+	}
 	return list(ctx, t, "list the tokens", scanToken, `SELECT name, hash, role, plants, created, revoked FROM tokens ORDER BY name`)
 }
 
