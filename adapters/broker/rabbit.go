@@ -14,6 +14,9 @@ import (
 	amqp "github.com/rabbitmq/amqp091-go"
 )
 
+// standby is how often an instance looks whether the queue of commands is free.
+const standby = 500 * time.Millisecond
+
 // rabbit speaks AMQP 0-9-1. Commands have a connection of their own, because RabbitMQ
 // stops reading from one that publishes while it is short of memory or disk.
 type rabbit struct {
@@ -119,11 +122,11 @@ func (r *rabbit) consume(ctx context.Context, handle func(*message.Message) erro
 		return err
 	}
 	subscriber, err := wamqp.NewSubscriberWithConnection(wamqp.Config{
-		Marshaler: amqpMarshaler{}, TopologyBuilder: &topology{},
+		Marshaler: amqpMarshaler{}, TopologyBuilder: &topology{done: ctx.Done()},
 		Exchange:  wamqp.ExchangeConfig{GenerateName: wamqp.GenerateExchangeNameConstant("")},
 		Queue:     wamqp.QueueConfig{GenerateName: wamqp.GenerateQueueNameTopicName},
 		QueueBind: wamqp.QueueBindConfig{GenerateRoutingKey: func(topic string) string { return topic }},
-		Consume:   wamqp.ConsumeConfig{Qos: wamqp.QosConfig{PrefetchCount: 1}},
+		Consume:   wamqp.ConsumeConfig{Exclusive: true, Qos: wamqp.QosConfig{PrefetchCount: 1}},
 	}, link, link.ConnectionWrapper)
 	if err != nil {
 		link.close(link.Close)
@@ -155,6 +158,7 @@ type topology struct {
 	queue    string
 	exists   bool
 	returned chan amqp.Return
+	done     <-chan struct{}
 }
 
 // ExchangeDeclare is called by a new publisher, on the channel that it then uses.
@@ -166,17 +170,27 @@ func (t *topology) ExchangeDeclare(channel *amqp.Channel, exchange string, _ wam
 	return declareBound(channel, exchange, t.queue)
 }
 
-// BuildTopology is called by the subscriber after each connection.
-func (*topology) BuildTopology(channel *amqp.Channel, _ wamqp.BuildTopologyParams, _ wamqp.Config, _ watermill.LoggerAdapter) error {
+// BuildTopology is called by the subscriber before it consumes, and returns when no other
+// instance does. One exclusive consumer keeps commands in order. So would the argument
+// x-single-active-consumer, but a sender that declared the queue without it would be refused.
+func (t *topology) BuildTopology(channel *amqp.Channel, _ wamqp.BuildTopologyParams, _ wamqp.Config, _ watermill.LoggerAdapter) error {
 	if err := channel.ExchangeDeclare(eventsTopic, amqp.ExchangeTopic, true, false, false, false, nil); err != nil {
 		return err
 	}
 	if err := declareBound(channel, poisonTopic, poisonTopic); err != nil {
 		return err
 	}
-	// With one active consumer, commands keep their order however many instances listen.
-	_, err := channel.QueueDeclare(commandsTopic, true, false, false, false, amqp.Table{amqp.SingleActiveConsumerArg: true})
-	return err
+	for {
+		queue, err := channel.QueueDeclare(commandsTopic, true, false, false, false, nil)
+		if err != nil || queue.Consumers == 0 {
+			return err
+		}
+		select {
+		case <-t.done:
+			return context.Canceled
+		case <-time.After(standby):
+		}
+	}
 }
 
 // declareBound declares a durable exchange, and a durable queue for the keys that begin

@@ -114,7 +114,7 @@ func (l *rabbitLink) close(steps ...func() error) {
 
 // Error implements watermill.LoggerAdapter. It logs a fault once, not at each try.
 func (l *rabbitLink) Error(what string, err error, _ watermill.LogFields) {
-	if closed, ok := errors.AsType[*amqp.Error](err); err == nil || ok && closed == nil || l.ended.Err() != nil {
+	if closed, ok := errors.AsType[*amqp.Error](err); err == nil || ok && closed == nil || errors.Is(err, context.Canceled) || l.ended.Err() != nil {
 		return
 	}
 	l.mu.Lock()

@@ -108,7 +108,7 @@ func dial(t *testing.T, address string) client {
 type amqpClient struct{ *amqp.Channel }
 
 func (c amqpClient) send(id, body string) {
-	must(c.QueueDeclare(commandsTopic, true, false, false, false, amqp.Table{"x-single-active-consumer": true}))
+	must(c.QueueDeclare(commandsTopic, true, false, false, false, nil))
 	p := amqp.Publishing{MessageId: id, Body: []byte(body), DeliveryMode: amqp.Persistent}
 	if id != "" { // Watermill's own reader fails on a number, and on no headers.
 		p.Headers = amqp.Table{"attempt": 1, "traceparent": traceParent}
@@ -164,6 +164,11 @@ func (c natsClient) drain(topic string) (all []received) {
 }
 
 func (c natsClient) forget(string) { check(c.DeleteStream(context.Background(), eventsStream)) }
+
+// commands counts those that NATS has ever taken.
+func (c natsClient) commands() uint64 {
+	return must(c.Stream(context.Background(), commandsStream)).CachedInfo().State.LastSeq
+}
 
 // wire stands between an adapter and its broker, and can swallow the broker's answers.
 type wire struct {
