@@ -1,0 +1,106 @@
+package broker
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/castplan/castplan/adapters/httpapi"
+	"github.com/castplan/castplan/adapters/sqlite"
+	"github.com/castplan/castplan/adapters/tables"
+	"github.com/castplan/castplan/events"
+	"github.com/castplan/castplan/internal/testbroker"
+	"github.com/castplan/castplan/service"
+)
+
+// works is the real service, driven through the queue of commands alone.
+type works struct {
+	*testing.T
+	service *service.Service
+	client  client
+	sent    int
+}
+
+func newWorks(t *testing.T) *works {
+	log := must(sqlite.Open(t.Context(), filepath.Join(t.TempDir(), "log.db")))
+	s := must(service.Open(t.Context(), service.Config{Log: log, Effort: 1}))
+	t.Cleanup(func() { check(s.Close()); check(log.Close()) })
+	server := testbroker.NATS(t)
+	b, _ := open(t, server.URL, Options{})
+	serve(t, b, httpapi.NewTrusted(s, httpapi.Options{}, "broker"))
+	return &works{T: t, service: s, client: dial(t, server.URL)}
+}
+
+func (w *works) send(method, path string, body any) {
+	w.sent++
+	w.client.send(fmt.Sprint("command ", w.sent), string(must(json.Marshal(object{"method": method, "path": path, "body": body}))))
+}
+
+// settle waits for the commands and for the plan, and gives the reasons for refusals.
+func (w *works) settle() (plan service.Planned, reasons []string) {
+	w.client.send("", "the last")
+	eventually(w.T, "the last command", func() bool {
+		for _, m := range w.client.drain(poisonTopic) {
+			if string(m.body) == "the last" {
+				return true
+			}
+			reasons = append(reasons, m.headers[statusHeader]+" "+m.headers[reasonHeader])
+		}
+		return false
+	})
+	return must(w.service.AwaitPlan(w.Context(), "main", service.Latest, patience)), reasons
+}
+
+func (w *works) log() (all []events.Record) {
+	for {
+		page, _, err := w.service.Events(w.Context(), "main", events.Position(len(all)), 1000)
+		if check(err); len(page) == 0 {
+			return all
+		}
+		all = append(all, page...)
+	}
+}
+
+func TestADayOfCommandsGivesEventsThatMeetTheirSchemas(t *testing.T) {
+	const dir = "../../examples/small/"
+	w, c := newWorks(t), must(tables.ReadCase(dir))
+	w.send("POST", "/import", object{"plant": c.Plant, "policy": c.Policy, "inventory": c.Inventory})
+	w.send("POST", "/orders", string(must(os.ReadFile(dir+"orders.csv"))))
+	for i, line := range slices.Collect(strings.Lines(string(must(os.ReadFile(dir + "changes.jsonl"))))) {
+		w.client.send(fmt.Sprint("change ", i), line)
+	}
+	if _, reasons := w.settle(); reasons != nil {
+		t.Fatalf("refused: %q", reasons)
+	}
+
+	// NATS itself drops an id that comes again at once.
+	eventually(t, "a refusal of an id's second use", func() bool {
+		w.client.send("change 0", `{"method": "POST", "path": "/replan"}`)
+		_, reasons := w.settle()
+		return len(reasons) == 1 && strings.HasPrefix(reasons[0], "409 ")
+	})
+	w.client.send("once", `{"method": "POST", "path": "/replan"}`)
+	w.settle()
+	eventually(t, "a repeat that NATS lets through", func() bool {
+		before := w.client.(natsClient).commands()
+		w.client.send("once", `{"method": "POST", "path": "/replan"}`)
+		return w.client.(natsClient).commands() > before
+	})
+	w.settle()
+
+	j, counts := newJudge(t), map[events.Type]int{}
+	for _, r := range w.log() {
+		j.accept(&r)
+		counts[r.Type]++
+		if actor := must(r.Decode()).Actor; r.Type == events.TypeOrderPlaced && actor != "broker" {
+			t.Errorf("the actor is %q", actor)
+		}
+	}
+	if counts[events.TypeReplanRequested] != 1 || counts[events.TypePlanRevised] == 0 || counts[events.TypeOrderPlaced] < len(c.Orders) {
+		t.Errorf("got %v", counts)
+	}
+}
