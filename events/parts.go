@@ -31,6 +31,13 @@ func (p *Parts) Apply(d *Delta) {
 	d.Allocations.apply(&p.allocations, func(a domain.Allocation) string { return a.Item })
 }
 
+// Clone gives parts that later deltas on either leave the other alone.
+func (p *Parts) Clone() *Parts {
+	return &Parts{
+		p.runningOrder, maps.Clone(p.casts), maps.Clone(p.charges), maps.Clone(p.castSlabs), maps.Clone(p.slabs), maps.Clone(p.allocations),
+	}
+}
+
 // Plan puts the parts together, with allocations sorted by item and no metrics.
 // Later deltas leave the result alone, but it shares memory with the parts and
 // must not be changed. A missed delta shows in the result's PlanHash.

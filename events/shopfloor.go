@@ -37,9 +37,11 @@ type AllocationUnpinned struct{ Hold }
 
 // CastReleased hands a cast to the shop floor, just as it stood in a revision.
 type CastReleased struct {
-	ID       string      `json:"id"`
-	Revision int         `json:"revision"`
-	Cast     domain.Cast `json:"cast"`
+	ID       string `json:"id"`
+	Revision int    `json:"revision"`
+	// Frozen tells that freeze_hours released it.
+	Frozen bool        `json:"frozen,omitempty"`
+	Cast   domain.Cast `json:"cast"`
 }
 
 // AllocationReleased hands an allocation to the shop floor.

@@ -1,6 +1,7 @@
 // Package projections folds a plant's events into what they add up to: the order
-// book, the inventory, the capacity, the plan and the pattern pool. The folds
-// are pure, so folding a log up to any position gives the state as of then.
+// book, the inventory, the capacity, the released work, the plan and the pattern
+// pool. The folds are pure, so folding a log up to any position gives the state as
+// of then.
 package projections
 
 import (
@@ -8,17 +9,29 @@ import (
 	"github.com/castplan/castplan/events"
 )
 
-// Book is the fold of a plant's inputs. The zero value is an empty log's.
+// Book is the fold of a plant's inputs. Its figures are gross, as the ERP knows
+// them. The zero value is an empty log's.
 type Book struct {
 	// Plant and Policy are nil until they are set.
-	Plant  *events.PlantSet
-	Policy *events.PolicySet
-	// Clock is the day that the wall clock last showed.
-	Clock     domain.Date
+	Plant     *events.PlantSet
+	Policy    *events.PolicySet
+	Clock     domain.Clock
 	Orders    Table[domain.Order]
 	Inventory Table[domain.StockItem]
 	// Capacity is keyed by CapacityKey.
 	Capacity Table[domain.Capacity]
+	Bans     Table[domain.Ban]
+
+	// Commitments are the work that is released, or that ended within ScrapDays.
+	Commitments Table[Commitment]
+	// Finished has the orders that left Orders within ScrapDays.
+	Finished Table[Finished]
+	// Made and Spent outlive the rows that they are about, so that an ERP which still
+	// lists one has nothing made or used twice.
+	Made  Table[Made]
+	Spent Table[Spent]
+	// EverReleased stops the clock from going back.
+	EverReleased bool
 }
 
 // CapacityKey names a capacity row. Keys sort by day, then by facility.
@@ -30,40 +43,57 @@ func (b *Book) Apply(p events.Payload) {
 	case *events.PlantSet:
 		b.Plant = p
 	case *events.PolicySet:
+		b.turnTo(b.ClockUnder(&p.Policy))
 		b.Policy = p
 	case *events.ClockSet:
-		b.Clock = p.Date
+		b.turnTo(p.Clock)
 	case *events.OrderPlaced:
 		b.Orders.put(p.ID, p.Order)
 	case *events.OrderAmended:
 		b.Orders.put(p.ID, p.Order)
+		b.Finished.remove(p.ID)
 	case *events.OrderCancelled:
 		b.Orders.remove(p.ID)
+		b.Finished.remove(p.ID)
 	case *events.StockAdded:
-		b.Inventory.put(p.ID, p.StockItem)
+		b.stock(p.StockItem)
 	case *events.StockAmended:
-		b.Inventory.put(p.ID, p.StockItem)
+		b.stock(p.StockItem)
 	case *events.StockRemoved:
 		b.Inventory.remove(p.ID)
 	case *events.CapacityChanged:
 		b.Capacity.put(CapacityKey(p.Date, p.Facility), p.Capacity)
 	case *events.CapacityRestored:
 		b.Capacity.remove(CapacityKey(p.Date, p.Facility))
+	case *events.LayoutBanned:
+		b.Bans.put(p.ID, p.Ban)
+	case *events.BanLifted:
+		b.Bans.remove(p.ID)
+	default:
+		b.applyShopFloor(p)
 	}
 }
 
-// Case gives what there is to plan, with the policy's date filled in, or nil
-// before the plant is set. Later events leave the result alone.
-func (b *Book) Case() *domain.Case {
-	if b.Plant == nil {
-		return nil
-	}
-	c := &domain.Case{Plant: b.Plant.Plant, Orders: b.Orders.Rows(), Inventory: b.Inventory.Rows(), Capacity: b.Capacity.Rows()}
+func (b *Book) stock(item domain.StockItem) {
+	b.Inventory.put(item.ID, item)
+	b.Spent.remove(item.ID)
+}
+
+// InForce gives the policy, with the clock's day as its date.
+func (b *Book) InForce() (policy domain.Policy) {
 	if b.Policy != nil {
-		c.Policy = b.Policy.Policy
+		policy = b.Policy.Policy
 	}
-	if c.Policy.Date == 0 {
-		c.Policy.Date = b.Clock
+	policy.Date = b.Clock.Date
+	return policy
+}
+
+// Clone gives a book that later events on either leave the other alone. It takes no
+// time to speak of, and is safe beside other readers.
+func (b *Book) Clone() Book {
+	return Book{
+		Plant: b.Plant, Policy: b.Policy, Clock: b.Clock, EverReleased: b.EverReleased,
+		Orders: b.Orders.clone(), Inventory: b.Inventory.clone(), Capacity: b.Capacity.clone(), Bans: b.Bans.clone(),
+		Commitments: b.Commitments.clone(), Finished: b.Finished.clone(), Made: b.Made.clone(), Spent: b.Spent.clone(),
 	}
-	return c
 }

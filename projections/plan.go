@@ -2,8 +2,7 @@ package projections
 
 import (
 	"fmt"
-	"maps"
-	"slices"
+	"sync/atomic"
 
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/events"
@@ -12,13 +11,33 @@ import (
 // Plan is the fold of a plant's decisions. The zero value is an empty log's.
 type Plan struct {
 	// Last is the latest decision, or nil before the first.
-	Last  *events.Decision
-	parts events.Parts
+	Last *events.Decision
+	// parts is nil before the first revision.
+	parts *sharedParts
+}
+
+// sharedParts are copied by the first delta after a clone.
+type sharedParts struct {
+	*events.Parts
+	cloned atomic.Bool
+}
+
+func (p *Plan) clone() Plan {
+	if p.parts != nil {
+		p.parts.cloned.Store(true)
+	}
+	return *p
 }
 
 // Apply folds one event's payload.
 func (p *Plan) Apply(payload events.Payload) {
 	if revised, ok := payload.(*events.PlanRevised); ok {
+		switch {
+		case p.parts == nil:
+			p.parts = &sharedParts{Parts: &events.Parts{}}
+		case p.parts.cloned.Load():
+			p.parts = &sharedParts{Parts: p.parts.Clone()}
+		}
 		p.parts.Apply(&revised.Delta)
 	}
 	if d := events.DecisionOf(payload); d != nil {
@@ -28,10 +47,19 @@ func (p *Plan) Apply(payload events.Payload) {
 	}
 }
 
-// Assemble gives the plan of the last decision, which must exist, and checks it
-// against that decision's hash. Later events leave the result alone.
+// Whole gives the plan of the last decision, released work included, with no metrics.
+// Later events leave it alone, and it must not be changed.
+func (p *Plan) Whole() *domain.Plan {
+	if p.parts == nil {
+		return new(events.Parts).Plan()
+	}
+	return p.parts.Plan()
+}
+
+// Assemble is Whole with the metrics of the last decision, which must exist. It checks
+// the plan against that decision's hash.
 func (p *Plan) Assemble() (*domain.Plan, error) {
-	plan := p.parts.Plan()
+	plan := p.Whole()
 	hash, err := events.PlanHash(plan)
 	if err != nil {
 		return nil, err
@@ -42,29 +70,3 @@ func (p *Plan) Assemble() (*domain.Plan, error) {
 	plan.Metrics = new(p.Last.Metrics)
 	return plan, nil
 }
-
-// Pool is the fold of the decisions' changes to the pattern pool. It needs
-// events that were read with their annexes. The zero value is empty.
-type Pool struct {
-	patterns map[domain.Pattern]struct{}
-}
-
-// Apply folds one event's payload.
-func (p *Pool) Apply(payload events.Payload) {
-	d := events.DecisionOf(payload)
-	if d == nil {
-		return
-	}
-	if p.patterns == nil {
-		p.patterns = make(map[domain.Pattern]struct{}, len(d.Pool.Added))
-	}
-	for _, pattern := range d.Pool.Evicted {
-		delete(p.patterns, pattern)
-	}
-	for _, pattern := range d.Pool.Added {
-		p.patterns[pattern] = struct{}{}
-	}
-}
-
-// Patterns lists the pool, sorted.
-func (p *Pool) Patterns() []domain.Pattern { return slices.Sorted(maps.Keys(p.patterns)) }

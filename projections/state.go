@@ -9,6 +9,8 @@ import (
 // State is all that the next decision is a function of. The zero value is an
 // empty log's.
 type State struct {
+	// Position is that of the last event.
+	Position events.Position
 	// Book has every input.
 	Book Book
 	// Basis is the book as of the last decision's based_on: the case that the
@@ -24,6 +26,7 @@ type State struct {
 
 // Apply folds the next event.
 func (s *State) Apply(e events.Event) {
+	s.Position = e.Position
 	d := events.DecisionOf(e.Payload)
 	if d == nil {
 		s.Book.Apply(e.Payload)
@@ -42,8 +45,24 @@ func (s *State) Apply(e events.Event) {
 	}
 }
 
-// Includes reports whether there is a plan that has taken in every input up to
-// a position that the log has reached.
+// Includes reports whether there is a plan that has taken in every input up to a
+// position that the log has reached, and the releases that freeze_hours made of it.
 func (s *State) Includes(p events.Position) bool {
-	return s.Plan.Last != nil && (len(s.Pending) == 0 || s.Pending[0].Position > p)
+	last := s.Plan.Last
+	if last == nil || len(s.Pending) > 0 && s.Pending[0].Position <= p {
+		return false
+	}
+	return p < last.Causes.First || !slices.ContainsFunc(s.Pending, func(e events.Event) bool {
+		released, ok := e.Payload.(*events.CastReleased)
+		return ok && released.Frozen
+	})
+}
+
+// Clone gives a state that later events on either leave the other alone. It takes no
+// time to speak of, and is safe beside other readers.
+func (s *State) Clone() *State {
+	return &State{
+		Position: s.Position, Book: s.Book.Clone(), Basis: s.Basis.Clone(), Pending: slices.Clip(s.Pending),
+		Plan: s.Plan.clone(), Pool: Pool{s.Pool.patterns.clone()}, Revisions: slices.Clip(s.Revisions),
+	}
 }

@@ -3,8 +3,6 @@ package service
 import (
 	"context"
 	"errors"
-	"fmt"
-	"runtime"
 	"slices"
 	"time"
 
@@ -14,120 +12,127 @@ import (
 	"github.com/castplan/castplan/projections"
 )
 
-// errOvertaken discards a plan because of what happened while it was solved.
-var errOvertaken = errors.New("the plan was overtaken")
+var (
+	// errOvertaken discards a plan because of what happened while it was solved.
+	errOvertaken = errors.New("the plan was overtaken")
+	// errNoGain discards a round of the idle search that found nothing worth its moves.
+	errNoGain = errors.New("the search gained nothing")
+)
 
 // decide takes in every pending input, and appends the decision.
 func (s *Service) decide(ctx context.Context, st *stream, tries attempts) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	j := s.nextJob(st, tries)
+	j := s.nextJob(st.view(), tries)
 	if j == nil {
 		return nil
 	}
+	if s.cfg.Progress != nil && j.mode != events.ModeRevise {
+		j.options.Report = func(p planner.Progress) { s.cfg.Progress(st.plant, p) }
+	}
+	return s.carryOut(ctx, st, j, tries)
+}
+
+// improve is one round of the idle search. It fails with errNoGain if it appends nothing.
+func (s *Service) improve(ctx context.Context, st *stream, round int) error {
+	state := st.view()
+	if state.Plan.Last == nil || len(state.Pending) > 0 {
+		return errNoGain
+	}
+	j := newJob(state, state.Position)
+	j.mode = events.ModeImprove
+	j.options = planner.Options{Solver: s.cfg.Solver, Seed: s.cfg.Seed + uint64(state.Position) + uint64(round)<<32}
+	return s.carryOut(ctx, st, j, attempts{})
+}
+
+// carryOut solves a job, and appends its decision with the releases that freeze_hours
+// makes of it.
+func (s *Service) carryOut(ctx context.Context, st *stream, j *job, tries attempts) (err error) {
 	began := time.Now()
-	payload, plan, err := j.run(ctx, s.cfg.solve)
+	ctx, end := traceSolve(ctx, st.plant, j)
+	defer func() { end(err) }()
+	payload, whole, err := j.run(ctx, s.cfg.solve)
 	if err != nil {
 		return err
 	}
+	origin := events.Origin{Time: s.cfg.now(), Actor: "planner", Cause: j.trigger.ID.String(), Trace: traceOf(ctx, j.trigger.Trace)}
+	if j.mode == events.ModeImprove {
+		if origin.Cause = "idle search"; payload.Type() == events.TypePlanConfirmed {
+			return errNoGain
+		}
+	}
 	d := events.DecisionOf(payload)
-	origin := events.Origin{Time: s.cfg.now(), Actor: "planner", Cause: j.trigger.ID.String(), Trace: j.trigger.Trace}
-	_, err = st.commit(ctx, origin, func() ([]events.Payload, *events.Receipt, error) {
-		if st.state.Plan.Last != j.last {
+	_, err = st.commit(ctx, origin, func(state *projections.State) ([]events.Payload, *events.Receipt, error) {
+		if !j.stillStands(state, whole) {
 			return nil, nil, errOvertaken
 		}
 		// A revision is cheap, so an overtaken one is made again: but only once,
 		// or a stream of cancellations would hold back every plan.
-		d.Overtaken = overtaken(plan, &st.state.Book)
+		d.Overtaken = overtaken(whole, &state.Book)
 		if len(d.Overtaken.Orders)+len(d.Overtaken.Items) > 0 && j.mode == events.ModeRevise && !tries.discarded {
 			return nil, nil, errOvertaken
 		}
-		return []events.Payload{payload}, nil, nil
+		return withFreeze(state, payload, s.cfg.now()), nil, nil
 	})
 	if err == nil {
+		recordDecision(ctx, st.plant, d, time.Since(began))
 		s.cfg.Logger.InfoContext(ctx, string(payload.Type()), "plant", st.plant, "revision", d.Revision, "based_on", d.BasedOn,
 			"mode", j.mode, "value", d.Metrics.Value, "took", time.Since(began).Round(time.Millisecond))
 	}
 	return err
 }
 
-// decision checks a result against the rules, and gives it as an event.
-func (j *job) decision(result *planner.Result) (events.Payload, error) {
-	report := domain.Check(j.c, result.Plan)
-	if n := len(report.Faults); n > 0 {
-		return nil, fmt.Errorf("the plan has %d faults, first %s", n, report.Faults[0])
+// withFreeze gives a decision, and then the releases that follow from it.
+func withFreeze(state *projections.State, decision events.Payload, now time.Time) []events.Payload {
+	if state.Book.InForce().FreezeHours == nil {
+		return []events.Payload{decision}
 	}
-	hash, err := events.PlanHash(result.Plan)
-	if err != nil {
-		return nil, err
-	}
-	d := events.Decision{
-		BasedOn: j.basedOn, Causes: j.causes, PlanHash: hash, Metrics: report.Metrics, Stats: result.Stats,
-		Unrollable: append([]string{}, result.Unrollable...), Serial: max(result.Serial, j.previous.Serial),
-		Moves: domain.Moves{Orders: []string{}}, Flags: events.Flags{DroppedRush: []string{}, RepairedPins: []events.Work{}},
-		Pool: events.DiffPools(j.previous.Pool, result.Pool),
-		Solve: events.Solve{
-			Mode: j.mode, Seed: j.options.Seed, Effort: result.Effort,
-			Engine: planner.Version, Solver: "none", Architecture: runtime.GOARCH,
-		},
-	}
-	if j.options.Solver != nil {
-		d.Solve.Solver = j.options.Solver.Version()
-	}
-	if stated := result.Plan.Metrics; stated != nil {
-		d.Metrics.UpperBound = stated.UpperBound
-	}
-	delta := events.Diff(j.previous.Plan, result.Plan)
-	if j.last != nil {
-		d.Revision, d.MetricsBefore = j.last.Revision, &j.last.Metrics
-		if delta.Empty() {
-			return &events.PlanConfirmed{Decision: d}, nil
-		}
-	}
-	d.Revision++
-	return &events.PlanRevised{Decision: d, Delta: delta}, nil
+	after := state.Clone()
+	suppose(after, decision)
+	return append([]events.Payload{decision}, freeze(after, now)...)
 }
 
-// overtaken finds what a plan uses that has left the book.
-func overtaken(plan *domain.Plan, b *projections.Book) (o events.Overtaken) {
-	for _, a := range plan.Allocations {
+// stillStands reports whether a plan follows on from the last, and leaves alone all that
+// was pinned or released while it was solved.
+func (j *job) stillStands(state *projections.State, whole *domain.Plan) bool {
+	if last := state.Plan.Last; (last == nil) != (j.last == nil) || last != nil && (last.BasedOn != j.last.BasedOn || last.Revision != j.last.Revision) {
+		return false
+	}
+	if j.mode == events.ModeImprove {
+		return len(state.Pending) == 0
+	}
+	for _, e := range state.Pending {
+		w, status := events.StepOf(e.Payload)
+		if e.Position <= j.basedOn || status != domain.Pinned && status != domain.Released {
+			continue
+		}
+		was, is := steelOf(j.before, w), steelOf(whole, w)
+		if was == nil || is == nil || standingOf(was).ChangedIn != standingOf(is).ChangedIn ||
+			status == domain.Released && w.Kind == events.KindCast && was.Casts[0].Slot != is.Casts[0].Slot {
+			return false
+		}
+	}
+	return true
+}
+
+// overtaken finds what a plan's open part uses that has left the book.
+func overtaken(whole *domain.Plan, b *projections.Book) (o events.Overtaken) {
+	open := only(whole, func(w events.Work, s domain.Standing) bool {
+		_, committed := b.Commitment(w)
+		return !committed && isOpen(s.Status)
+	})
+	for _, a := range open.Allocations {
 		if _, ok := b.Inventory.Get(a.Item); !ok {
 			o.Items = append(o.Items, a.Item)
 		}
 	}
-	for _, mother := range motherPlates(plan) {
-		for _, plate := range mother.Plates {
-			if _, ok := b.Orders.Get(plate.Order); !ok {
-				o.Orders = append(o.Orders, plate.Order)
-			}
+	for id := range open.PlatesByOrder() {
+		if _, ok := b.Orders.Get(id); !ok {
+			o.Orders = append(o.Orders, id)
 		}
 	}
 	slices.Sort(o.Items)
 	slices.Sort(o.Orders)
-	o.Orders = slices.Compact(o.Orders)
 	return o
-}
-
-func motherPlates(plan *domain.Plan) []*domain.MotherPlate {
-	var all []*domain.MotherPlate
-	add := func(slabs []domain.Slab) {
-		for _, slab := range slabs {
-			all = append(all, slab.MotherPlate)
-		}
-	}
-	for _, cast := range plan.Casts {
-		for _, charge := range cast.Charges {
-			for _, strand := range charge.Strands {
-				for _, castSlab := range strand.CastSlabs {
-					add(castSlab.Slabs)
-				}
-			}
-		}
-	}
-	for _, a := range plan.Allocations {
-		all = append(all, a.MotherPlate)
-		add(a.Slabs)
-	}
-	return slices.DeleteFunc(all, func(m *domain.MotherPlate) bool { return m == nil })
 }

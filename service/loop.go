@@ -48,6 +48,9 @@ func (s *Service) keepPlanned(ctx context.Context, st *stream) {
 		st.mu.Lock()
 		st.solveFails = tries.failed > 0
 		st.mu.Unlock()
+		if err == nil && s.cfg.IdleSearch > 0 {
+			s.searchWhileIdle(ctx, st)
+		}
 	}
 }
 

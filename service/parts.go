@@ -20,6 +20,7 @@ type Parts struct {
 	Orders    []domain.Order
 	Inventory []domain.StockItem
 	Capacity  []domain.Capacity
+	Bans      []domain.Ban
 	// PlantDocument and PolicyDocument are the JSON from which Plant and Policy
 	// were read, if any.
 	PlantDocument, PolicyDocument json.RawMessage
@@ -73,6 +74,13 @@ var capacityLedger = ledger[domain.Capacity]{
 	event: func(c domain.Capacity, _ bool) events.Payload { return &events.CapacityChanged{Capacity: c} },
 }
 
+var banLedger = ledger[domain.Ban]{
+	file: domain.BansFile, noun: "ban", validate: func(_ *domain.Plant, rows []domain.Ban) error { return domain.ValidateBans(rows) },
+	key:   func(b domain.Ban) string { return b.ID },
+	same:  func(a, b domain.Ban) bool { return reflect.DeepEqual(a, b) },
+	event: func(b domain.Ban, _ bool) events.Payload { return &events.LayoutBanned{Ban: b} },
+}
+
 // validate refuses parts that would leave the book an invalid case.
 func (p *Parts) validate(b *projections.Book) error {
 	var problems domain.Problems
@@ -82,10 +90,11 @@ func (p *Parts) validate(b *projections.Book) error {
 		problems = slices.Concat(problemsOf(plant.Validate()),
 			orderLedger.orphans(plant, &b.Orders, p.Orders),
 			stockLedger.orphans(plant, &b.Inventory, p.Inventory),
-			capacityLedger.orphans(plant, &b.Capacity, p.Capacity))
+			capacityLedger.orphans(plant, &b.Capacity, p.Capacity),
+			orphanedWork(plant, b))
 	case b.Plant != nil:
 		plant = &b.Plant.Plant
-	case len(p.Orders)+len(p.Inventory)+len(p.Capacity) > 0:
+	case len(p.Orders)+len(p.Inventory)+len(p.Capacity)+len(p.Bans) > 0:
 		return errPlantFirst
 	}
 	if p.Policy != nil {
@@ -94,7 +103,8 @@ func (p *Parts) validate(b *projections.Book) error {
 	return slices.Concat(problems,
 		orderLedger.problems(plant, &b.Orders, p.Orders),
 		stockLedger.problems(plant, &b.Inventory, p.Inventory),
-		capacityLedger.problems(plant, &b.Capacity, p.Capacity)).Err()
+		capacityLedger.problems(plant, &b.Capacity, p.Capacity),
+		banLedger.problems(plant, &b.Bans, p.Bans)).Err()
 }
 
 func problemsOf(err error) domain.Problems {
@@ -159,14 +169,23 @@ func (p *Parts) changes(b *projections.Book) ([]events.Payload, error) {
 		}
 	}
 	return slices.Concat(payloads,
-		orderLedger.changes(&b.Orders, p.Orders),
-		stockLedger.changes(&b.Inventory, p.Inventory),
-		capacityLedger.changes(&b.Capacity, p.Capacity)), nil
+		orderLedger.changes(b.Order, p.Orders),
+		stockLedger.changes(b.Inventory.Get, unspent(b, p.Inventory)),
+		capacityLedger.changes(b.Capacity.Get, p.Capacity),
+		banLedger.changes(b.Bans.Get, p.Bans)), nil
 }
 
-func (l ledger[Row]) changes(held *projections.Table[Row], rows []Row) (payloads []events.Payload) {
+// unspent leaves out the items that the ERP still lists though they are used up.
+func unspent(b *projections.Book, items []domain.StockItem) []domain.StockItem {
+	return slices.DeleteFunc(slices.Clone(items), func(item domain.StockItem) bool {
+		spent, ok := b.Spent.Get(item.ID)
+		return ok && spent.StockItem == item
+	})
+}
+
+func (l ledger[Row]) changes(held func(string) (Row, bool), rows []Row) (payloads []events.Payload) {
 	for _, row := range rows {
-		if old, known := held.Get(l.key(row)); !known || !l.same(old, row) {
+		if old, known := held(l.key(row)); !known || !l.same(old, row) {
 			payloads = append(payloads, l.event(row, known))
 		}
 	}

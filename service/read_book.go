@@ -25,61 +25,47 @@ func (s *Service) reading(plant string) *stream {
 	return newStream(s.cfg.Log, plant)
 }
 
-// ViewBook shows view the book as of a position, and returns that position. View
-// holds up writes while it runs, and must neither change the book nor keep it.
+// ViewBook shows view the book as of a position, and returns that position.
 func (s *Service) ViewBook(ctx context.Context, plant string, at events.Position, view func(*projections.Book)) (events.Position, error) {
-	st := s.reading(plant)
-	head, done := st.viewHeld(at, view)
-	switch {
-	case done:
-		return min(at, head), nil
-	case at < 0 || at > head:
-		return 0, beyond(at, head)
+	state := s.reading(plant).view()
+	if last := state.Plan.Last; last != nil && at == last.BasedOn {
+		view(&state.Basis)
+		return at, nil
 	}
-	var book projections.Book
-	if err := s.refold(ctx, plant, at, func(t events.Type) bool { return !t.IsDecision() }, book.Apply); err != nil {
+	state, err := s.stateAt(ctx, plant, at)
+	if err != nil {
 		return 0, err
 	}
-	view(&book)
-	return at, nil
+	view(&state.Book)
+	return state.Position, nil
 }
 
-// viewHeld answers from memory where it can.
-func (st *stream) viewHeld(at events.Position, view func(*projections.Book)) (head events.Position, done bool) {
-	st.mu.RLock()
-	defer st.mu.RUnlock()
-	switch last := st.state.Plan.Last; {
-	case at == Latest || at == st.head.Position:
-		view(&st.state.Book)
-	case last != nil && at == last.BasedOn:
-		view(&st.state.Basis)
-	default:
-		return st.head.Position, false
+// stateAt gives a private copy of the state as of a position. That of an earlier
+// position has no pattern pool.
+func (s *Service) stateAt(ctx context.Context, plant string, at events.Position) (*projections.State, error) {
+	state := s.reading(plant).view()
+	switch {
+	case at == Latest || at == state.Position:
+		return state, nil
+	case at < 0 || at > state.Position:
+		return nil, beyond(at, state.Position)
 	}
-	return st.head.Position, true
+	if state = new(projections.State); at == 0 {
+		return state, nil
+	}
+	for r, err := range events.Scan(ctx, s.cfg.Log, events.Query{Plant: plant, Through: at}) {
+		if err != nil {
+			return nil, err
+		}
+		e, err := r.Decode()
+		if err != nil {
+			return nil, err
+		}
+		state.Apply(e)
+	}
+	return state, nil
 }
 
 func beyond(at, head events.Position) error {
 	return refuse(ErrNotFound, "there is no position %d: the log ends at %d", at, head)
-}
-
-// refold feeds a fold the events of some types, from the start of the log.
-func (s *Service) refold(ctx context.Context, plant string, through events.Position, wanted func(events.Type) bool, apply func(events.Payload)) error {
-	if through == 0 {
-		return nil
-	}
-	for r, err := range events.Scan(ctx, s.cfg.Log, events.Query{Plant: plant, Through: through}) {
-		if err != nil {
-			return err
-		}
-		if !wanted(r.Type) {
-			continue
-		}
-		e, err := r.Decode()
-		if err != nil {
-			return err
-		}
-		apply(e.Payload)
-	}
-	return nil
 }

@@ -8,15 +8,26 @@ import (
 
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/events"
-	"github.com/castplan/castplan/projections"
 )
 
-// Planned is a plan and the decision that last made or confirmed it. Both are
+// Planned is a plan and the decision that last made or confirmed it. They are
 // shared, and must not be changed.
 type Planned struct {
-	Plan     *domain.Plan
+	// Plan is the work that is not yet released: a plan of the open case at based_on.
+	Plan *domain.Plan
+	// Released is the work that was then released, and not yet produced.
+	Released *domain.Plan
 	Decision *events.Decision
 }
+
+func plannedOf(whole *domain.Plan, d *events.Decision) Planned {
+	open := only(whole, func(_ events.Work, s domain.Standing) bool { return s.Status != domain.Released })
+	open.Metrics = new(d.Metrics)
+	return Planned{open, only(whole, func(_ events.Work, s domain.Standing) bool { return s.Status == domain.Released }), d}
+}
+
+// Whole gives the released work and the rest together, as the deltas fold to it.
+func (p Planned) Whole() *domain.Plan { return withReleased(p.Plan, p.Released) }
 
 // Plan gives the plan that stands now.
 func (s *Service) Plan(plant string) (Planned, error) {
@@ -35,7 +46,7 @@ func (st *stream) planned() (Planned, error) {
 	case st.plan == nil:
 		return Planned{}, fmt.Errorf("plant %q: the deltas do not add up to the plan's hash", st.plant)
 	}
-	return Planned{st.plan, st.state.Plan.Last}, nil
+	return plannedOf(st.plan, st.state.Plan.Last), nil
 }
 
 // AwaitPlan gives the plan once it has taken in every input up to a position, or
@@ -89,12 +100,23 @@ func (s *Service) PlanOfRevision(ctx context.Context, plant string, n int) (Plan
 	if err != nil {
 		return Planned{}, err
 	}
-	var fold projections.Plan
-	if err := s.refold(ctx, plant, at, func(t events.Type) bool { return t == events.TypePlanRevised }, fold.Apply); err != nil {
+	return s.PlanAt(ctx, plant, at)
+}
+
+// PlanAt gives the plan that stood at a position.
+func (s *Service) PlanAt(ctx context.Context, plant string, at events.Position) (Planned, error) {
+	state, err := s.stateAt(ctx, plant, at)
+	if err != nil {
 		return Planned{}, err
 	}
-	plan, err := fold.Assemble()
-	return Planned{plan, fold.Last}, err
+	if state.Plan.Last == nil {
+		return Planned{}, refuse(ErrNotFound, "there was no plan at position %d", state.Position)
+	}
+	whole, err := state.Plan.Assemble()
+	if err != nil {
+		return Planned{}, err
+	}
+	return plannedOf(whole, state.Plan.Last), nil
 }
 
 // revisionPositions may be read without the lock: the list is only added to.

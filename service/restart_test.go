@@ -20,6 +20,16 @@ func partsOf(c *domain.Case) Parts {
 	return Parts{Plant: &c.Plant, Policy: &c.Policy, Orders: c.Orders, Inventory: c.Inventory, Capacity: c.Capacity}
 }
 
+// plannedOrder gives the order of a plan's first plate.
+func plannedOrder(p *domain.Plan) string {
+	for piece := range p.Pieces() {
+		if piece.Mother != nil {
+			return piece.Mother.Plates[0].Order
+		}
+	}
+	return ""
+}
+
 // With the real planner: a restart solves nothing, and the next revision starts
 // from the very plan, pool, serial and case that the last one ended with.
 func TestARestartResumesWithTheSamePlanAndPool(t *testing.T) {
@@ -34,7 +44,7 @@ func TestARestartResumesWithTheSamePlanAndPool(t *testing.T) {
 	}})
 	c, _ := synthetic.Generate(synthetic.Spec{Orders: 200, Seed: 1})
 	r.await(r.put(partsOf(c)))
-	at, err := r.CancelOrder(t.Context(), anyone, motherPlates(last.Plan)[0].Plates[0].Order)
+	at, err := r.CancelOrder(t.Context(), anyone, plannedOrder(last.Plan))
 	must(t, err)
 	before := r.await(at)
 
@@ -42,7 +52,7 @@ func TestARestartResumesWithTheSamePlanAndPool(t *testing.T) {
 	r = r.restart(g.solve)
 	after, err := r.AwaitPlan(t.Context(), "main", Latest, 0)
 	must(t, err)
-	if !reflect.DeepEqual(after, before) || r.nextJob(r.stream("main"), attempts{}) != nil {
+	if !reflect.DeepEqual(after, before) || r.nextJob(r.stream("main").view(), attempts{}) != nil {
 		t.Error("the restart changed the plan, or has something to solve")
 	}
 	_, err = r.Replan(t.Context(), anyone, 0)
@@ -51,7 +61,7 @@ func TestARestartResumesWithTheSamePlanAndPool(t *testing.T) {
 	if len(last.Pool) == 0 || !slices.Equal(got.Pool, last.Pool) || got.Serial != last.Serial {
 		t.Errorf("resumed with %d patterns and serial %d, want %d and %d", len(got.Pool), got.Serial, len(last.Pool), last.Serial)
 	}
-	if !reflect.DeepEqual(got.Case, solved) || !reflect.DeepEqual(got.Plan.Casts, last.Plan.Casts) {
+	if !reflect.DeepEqual(got.Case, solved) || !reflect.DeepEqual(got.Plan.Casts, bare(planner.Previous{Plan: last.Plan}).Plan.Casts) {
 		t.Error("resumed with another case or plan than the last solve's")
 	}
 }
@@ -65,13 +75,11 @@ func TestARushOrderIsInTheNextRevision(t *testing.T) {
 	if len(first.Plan.Casts) == 0 {
 		t.Fatal("the first plan has no cast")
 	}
-	like := motherPlates(first.Plan)[0].Plates[0].Order
+	like := plannedOrder(first.Plan)
 	rush := c.Orders[slices.IndexFunc(c.Orders, func(o domain.Order) bool { return o.ID == like })]
 	rush.ID, rush.DueDate, rush.MinPlates, rush.MaxPlates = "rush", c.Policy.Date, 1, 1
 	next := r.await(r.put(Parts{Orders: []domain.Order{rush}}))
-	made := slices.ContainsFunc(motherPlates(next.Plan), func(m *domain.MotherPlate) bool {
-		return slices.ContainsFunc(m.Plates, func(p domain.OrderPlate) bool { return p.Order == "rush" })
-	})
+	made := next.Plan.PlatesByOrder()["rush"] > 0
 	if d := next.Decision; !made || d.Revision != 2 || d.Solve.Mode != events.ModeRevise {
 		t.Errorf("planned: %t, in revision %d by %s\n%s", made, d.Revision, d.Solve.Mode, r.logged.String())
 	}

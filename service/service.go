@@ -29,6 +29,9 @@ type Config struct {
 	Effort int
 	// Seed is added to a decision's based_on to give the seed of its solve.
 	Seed uint64
+	// IdleSearch is how long a plant must be quiet before the service searches on for a
+	// better plan. Zero turns that search off.
+	IdleSearch time.Duration
 	// Logger of nil discards.
 	Logger *slog.Logger
 	// Progress, if set, hears how each full solve is going.
@@ -54,7 +57,7 @@ type pace struct {
 }
 
 var defaultPace = pace{
-	quiet: 25 * time.Millisecond, patience: 250 * time.Millisecond,
+	quiet: 10 * time.Millisecond, patience: 250 * time.Millisecond,
 	firstRetry: 250 * time.Millisecond, lastRetry: time.Minute,
 	tick: 10 * time.Second,
 }
@@ -104,6 +107,7 @@ func Open(ctx context.Context, cfg Config) (*Service, error) {
 		s.followClock(s.running, st)
 		s.start(st, st.head.Position)
 	}
+	s.observe(s.running)
 	s.workers.Go(func() { s.watchClock(s.running) })
 	return s, nil
 }
@@ -175,6 +179,8 @@ var (
 	ErrInvalid = errors.New("invalid")
 	// ErrNotYet means that a wait ended before the plan had caught up.
 	ErrNotYet = errors.New("not planned yet")
+	// ErrBusy means that too many requests of a kind are under way.
+	ErrBusy = errors.New("busy")
 	// ErrStopping means that the service is shutting down.
 	ErrStopping = errors.New("the service is shutting down")
 )

@@ -30,7 +30,7 @@ type stream struct {
 	mu    sync.RWMutex
 	head  events.Head
 	state projections.State
-	// plan is the state's, assembled. It is replaced, never changed.
+	// plan is the state's, whole and assembled. It is replaced, never changed.
 	plan *domain.Plan
 	// solveFails is set from a failed solve to the next that succeeds.
 	solveFails bool
@@ -40,9 +40,16 @@ func newStream(log events.Log, plant string) *stream {
 	return &stream{plant: plant, log: log, head: events.Head{Plant: plant}, committed: newSignal(), changed: newSignal()}
 }
 
+// view gives a private copy of the state.
+func (st *stream) view() *projections.State {
+	st.mu.RLock()
+	defer st.mu.RUnlock()
+	return st.state.Clone()
+}
+
 // appendFunc says what to append to the state as it stands, and gives the
 // receipt to store with it, if any.
-type appendFunc func() ([]events.Payload, *events.Receipt, error)
+type appendFunc func(*projections.State) ([]events.Payload, *events.Receipt, error)
 
 // commit appends and folds what compose gives, and returns the log's position.
 func (st *stream) commit(ctx context.Context, origin events.Origin, compose appendFunc) (events.Position, error) {
@@ -64,7 +71,7 @@ func (st *stream) tryCommit(ctx context.Context, origin events.Origin, compose a
 			return err
 		}
 	}
-	payloads, receipt, err := compose()
+	payloads, receipt, err := compose(&st.state)
 	if err != nil || len(payloads) == 0 && receipt == nil {
 		return err
 	}

@@ -23,14 +23,15 @@ type Request struct {
 	Key, Fingerprint string
 }
 
+func unfitName(name string) bool {
+	return len(name) > maxNameBytes || !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl)
+}
+
 func (r *Request) validate() error {
-	unfit := func(name string) bool {
-		return len(name) > maxNameBytes || !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl)
-	}
 	switch {
-	case r.Plant == "" || unfit(r.Plant):
+	case r.Plant == "" || unfitName(r.Plant):
 		return refuse(ErrInvalid, "a plant's id is 1 to %d bytes of UTF-8 with no control characters", maxNameBytes)
-	case unfit(r.Key):
+	case unfitName(r.Key):
 		return refuse(ErrInvalid, "an idempotency key is at most %d bytes of UTF-8 with no control characters", maxNameBytes)
 	}
 	return nil
@@ -52,9 +53,6 @@ func (s *Service) Recall(ctx context.Context, r Request) (p events.Position, fou
 	}
 	return receipt.Position, true, nil
 }
-
-// command gives the events that carry out a request on a book, or refuses it.
-type command func(*projections.Book) ([]events.Payload, error)
 
 // write runs a command. A plant is served from its first event on, so a refused
 // write to a mistyped id leaves nothing behind.
@@ -89,19 +87,18 @@ func (s *Service) writeTo(ctx context.Context, st *stream, r Request, c command)
 		repeat bool
 		origin = events.Origin{Time: s.cfg.now(), Actor: r.Actor, Cause: r.Cause, Trace: r.Trace}
 	)
-	p, err := st.commit(ctx, origin, func() (_ []events.Payload, receipt *events.Receipt, err error) {
+	p, err := st.commit(ctx, origin, func(state *projections.State) (_ []events.Payload, receipt *events.Receipt, err error) {
 		if first, repeat, err = s.Recall(ctx, r); err != nil || repeat {
 			return nil, nil, err
 		}
-		payloads, err := c(&st.state.Book)
+		payloads, err := c.on(state, s.cfg.now())
 		if err != nil {
 			return nil, nil, err
 		}
 		if r.Key != "" {
 			receipt = &events.Receipt{Key: r.Key, Fingerprint: r.Fingerprint}
 		}
-		payloads, err = withClock(&st.state.Book, payloads, s.cfg.now())
-		return payloads, receipt, err
+		return payloads, receipt, nil
 	})
 	switch {
 	case err != nil:

@@ -1,0 +1,91 @@
+package service
+
+import (
+	"cmp"
+	"fmt"
+	"runtime"
+	"slices"
+
+	"github.com/castplan/castplan/domain"
+	"github.com/castplan/castplan/events"
+	"github.com/castplan/castplan/planner"
+	"github.com/castplan/castplan/planner/lp"
+)
+
+// decision checks a result against the rules, and gives it as an event, with the whole plan.
+func (j *job) decision(result *planner.Result) (events.Payload, *domain.Plan, error) {
+	open, last := result.Plan, cmp.Or(j.last, &events.Decision{})
+	report := domain.Check(j.horizon.Open, open)
+	if n := len(report.Faults); n > 0 {
+		return nil, nil, fmt.Errorf("the plan has %d faults, first %s", n, report.Faults[0])
+	}
+	d := events.Decision{
+		Revision: last.Revision, BasedOn: j.basedOn, Causes: j.causes, Metrics: report.Metrics, Stats: result.Stats,
+		Moves:      domain.Compare(cmp.Or(j.previous.Plan, &domain.Plan{}), open),
+		Flags:      events.Flags{DroppedRush: j.droppedRush(open), RepairedPins: j.stamp(open, last.Revision+1)},
+		Unrollable: append([]string{}, slices.Sorted(slices.Values(result.Unrollable))...), Serial: max(result.Serial, j.previous.Serial),
+		Pool: events.DiffPools(j.previous.Pool, result.Pool),
+		Solve: events.Solve{
+			Mode: j.mode, Seed: j.options.Seed, Effort: result.Effort,
+			Engine: planner.Version, Solver: solverVersion(j.options.Solver), Architecture: runtime.GOARCH,
+		},
+	}
+	j.measure(&d, open)
+	whole := withReleased(open, j.horizon.Released)
+	var err error
+	if d.PlanHash, err = events.PlanHash(whole); err != nil {
+		return nil, nil, err
+	}
+	delta := events.Diff(j.before, whole)
+	if j.last != nil && delta.Empty() {
+		return &events.PlanConfirmed{Decision: d}, whole, nil
+	}
+	d.Revision++
+	return &events.PlanRevised{Decision: d, Delta: delta}, whole, nil
+}
+
+func solverVersion(solver lp.Solver) string {
+	if solver == nil {
+		return "none"
+	}
+	return solver.Version()
+}
+
+// measure adds the bound, the metrics of the whole horizon, and those of the decision before.
+func (j *job) measure(d *events.Decision, open *domain.Plan) {
+	if open.Metrics != nil {
+		d.Metrics.UpperBound = open.Metrics.UpperBound
+	}
+	if j.last != nil {
+		d.MetricsBefore, d.HorizonBefore = new(j.last.Metrics), new(j.last.Horizon)
+	}
+	if j.mode == events.ModeImprove && d.Metrics.UpperBound == nil {
+		d.Metrics.UpperBound = j.last.Metrics.UpperBound // The case is the same.
+	}
+	if d.Horizon = d.Metrics; j.horizon.Committed() {
+		d.Horizon, _ = j.horizon.Measure(open)
+	}
+}
+
+// droppedRush lists the rush orders that the last plan completed and this one does not.
+func (j *job) droppedRush(open *domain.Plan) []string {
+	dropped := []string{}
+	if j.previous.Plan == nil {
+		return dropped
+	}
+	before, after := j.previous.Plan.PlatesByOrder(), open.PlatesByOrder()
+	complete := make(map[string]bool, len(before))
+	for i := range j.previous.Case.Orders {
+		if o := &j.previous.Case.Orders[i]; o.MinPlates > 0 && before[o.ID] >= o.MinPlates {
+			complete[o.ID] = true
+		}
+	}
+	c := j.horizon.Open
+	for i := range c.Orders {
+		if o := &c.Orders[i]; o.DueDate <= c.Policy.RushUntil() && complete[o.ID] && after[o.ID] < o.MinPlates {
+			dropped = append(dropped, o.ID)
+		}
+	}
+	slices.Sort(dropped)
+	return dropped
+}

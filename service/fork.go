@@ -1,0 +1,55 @@
+package service
+
+import (
+	"context"
+
+	"github.com/castplan/castplan/events"
+	"github.com/castplan/castplan/projections"
+)
+
+// fork is a private copy of a plant's state. Commands and decisions do to it just what
+// they would do to the plant, and reach no log.
+type fork struct {
+	*projections.State
+	service *Service
+}
+
+// fork copies a plant as it stands, which takes no time to speak of.
+func (s *Service) fork(plant string) *fork { return &fork{s.reading(plant).view(), s} }
+
+// again gives a fork of the fork.
+func (f *fork) again() *fork { return &fork{f.Clone(), f.service} }
+
+// run carries out a command, with the wall clock's tick as a write has it.
+func (f *fork) run(c command) error {
+	payloads, err := c.on(f.State, f.service.cfg.now())
+	if err == nil {
+		suppose(f.State, payloads...)
+	}
+	return err
+}
+
+// decide takes in what is pending by the solve that the service would make. Releases by
+// freeze_hours are left pending. It gives nil if there is nothing to take in.
+func (f *fork) decide(ctx context.Context) (*events.Decision, error) {
+	j := f.service.nextJob(f.State, attempts{})
+	if j == nil {
+		return nil, nil
+	}
+	payload, _, err := j.run(ctx, f.service.cfg.solve)
+	if err != nil {
+		return nil, err
+	}
+	suppose(f.State, withFreeze(f.State, payload, f.service.cfg.now())...)
+	return events.DecisionOf(payload), nil
+}
+
+// planned gives the plan of the last decision, which must exist.
+func (f *fork) planned() Planned { return plannedOf(f.Plan.Whole(), f.Plan.Last) }
+
+// suppose folds events that are in no log.
+func suppose(s *projections.State, payloads ...events.Payload) {
+	for _, p := range payloads {
+		s.Apply(events.Event{Envelope: events.Envelope{Position: s.Position + 1, Type: p.Type()}, Payload: p})
+	}
+}
