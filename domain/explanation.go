@@ -111,3 +111,33 @@ func (e *Explanation) Impossible() bool {
 	kind := e.Obstacles[0].Kind
 	return kind == ObstacleSize || kind == ObstacleMillChoice || kind == ObstacleNoCaster
 }
+
+// Forcing is the outcome of a solve that must complete one order.
+type Forcing struct {
+	// Possible tells that the solve found a legal plan with the order complete.
+	Possible bool `json:"possible"`
+	// Date is the day on which it would be complete.
+	Date Date `json:"date,omitempty"`
+	// Cost is the plan's value now less its value then, under the policy as it is.
+	Cost float64 `json:"cost"`
+	// Displaces lists the orders that would no longer be complete, or be so later.
+	Displaces []string `json:"displaces"`
+	Reason    string   `json:"reason"`
+}
+
+// Bottleneck is a facility that is full on some days.
+type Bottleneck struct {
+	Facility string `json:"facility"`
+	// Kind is "caster", "refiner", "mill" or "finishing".
+	Kind string `json:"kind"`
+	// Days are those on which it is full. Date is the one that the other figures are for.
+	Days []Date  `json:"days"`
+	Date Date    `json:"date"`
+	Used float64 `json:"used"`
+	Max  float64 `json:"max"`
+	// Worth is what one more Unit, "t" or "charge", would add to the plan's value.
+	Worth float64 `json:"worth"`
+	Unit  string  `json:"unit"`
+	// From is "dual" for a shadow price, and "solve" for a revision with one more.
+	From string `json:"from"`
+}

@@ -1,0 +1,143 @@
+package planner
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/castplan/castplan/domain"
+)
+
+// insistence is the bonus of a forced order for each of its plates, in units of the
+// largest weight: far above anything that it could displace.
+const insistence = 1000
+
+// Force revises a plan so that one order is complete, whatever that costs: by its due
+// date if it is late, and else within the horizon. It leaves what is pinned alone, and
+// calls no MIP.
+func Force(ctx context.Context, standing Previous, id string, o Options) (domain.Forcing, error) {
+	c := standing.Case
+	e, err := ExplainOrder(c, standing.Plan, id, o)
+	if err != nil {
+		return domain.Forcing{}, err
+	}
+	at := slices.IndexFunc(c.Orders, func(o domain.Order) bool { return o.ID == id })
+	order, last := c.Orders[at], c.Policy.Date+domain.Date(c.Policy.HorizonDays()-1)
+	if e.Status == domain.OrderLate {
+		last = max(order.DueDate, order.EarliestDate, c.Policy.Date)
+	}
+	f := domain.Forcing{Displaces: []string{}}
+	switch {
+	case e.Status == domain.OrderPlanned:
+		f.Possible, f.Date, f.Reason = true, e.CompleteOn, "It is already planned in time."
+		return f, nil
+	case e.CompleteOn != 0 && e.CompleteOn <= last:
+		f.Reason = "It is already complete on the first day that it can be."
+		return f, nil
+	case e.Impossible() || order.EarliestDate > last || order.MaxPlates == 0:
+		f.Reason = "It cannot be forced in. " + e.Reason
+		return f, nil
+	}
+	plan, err := insist(ctx, standing, at, last, o)
+	if err = cmp.Or(ctx.Err(), err); err != nil {
+		return f, err
+	}
+	before, after := standing.Plan.Progress(c.Orders), plan.Progress(c.Orders)
+	report := domain.Check(c, plan)
+	if after[id].Plates < max(order.MinPlates, 1) || after[id].CompleteOn > last || len(report.Faults) > 0 {
+		f.Reason = fmt.Sprintf("A solve that put it before all other orders found no legal plan that completes it by %s.", last)
+		return f, nil
+	}
+	shifts := domain.ShiftsOf(before, after)
+	f.Possible, f.Date, f.Displaces = true, after[id].CompleteOn, shifts.Displaced()
+	f.Cost = valueOf(c, standing.Plan) - report.Metrics.Value
+	f.Reason = fmt.Sprintf("Forced in, it changes the plan's value by %+.1f. Orders no longer complete: %d; complete later: %d; newly complete beside it: %d.",
+		-f.Cost, len(shifts.Lost), len(shifts.Later), len(slices.DeleteFunc(shifts.Gained, func(s domain.OrderShift) bool { return s.Order == id })))
+	return f, nil
+}
+
+func valueOf(c *domain.Case, plan *domain.Plan) float64 {
+	return domain.Check(c, &domain.Plan{Format: plan.Format, Casts: plan.Casts, Allocations: plan.Allocations}).Metrics.Value
+}
+
+// insist gives the plan in which an order comes first up to a last day. The work of
+// later days is rid of the order and then held fixed.
+func insist(ctx context.Context, standing Previous, at int, last domain.Date, o Options) (*domain.Plan, error) {
+	c := standing.Case
+	id, later := c.Orders[at].ID, &domain.Plan{}
+	if days := int(last-c.Policy.Date) + 1; days < c.Policy.HorizonDays() {
+		without := *c
+		without.Orders = slices.Delete(slices.Clone(c.Orders), at, at+1)
+		rid, err := reviseGently(ctx, &without, standing, o)
+		if err != nil {
+			return nil, err
+		}
+		standing.Pool, standing.Serial = rid.Pool, rid.Serial
+		standing.Plan, later = splitAfter(rid.Plan, last)
+		c = c.Without(later)
+		c.Policy.Days = days
+		at = slices.IndexFunc(c.Orders, func(o domain.Order) bool { return o.ID == id })
+	}
+	var urgent *domain.Case
+	standing.Case, urgent = prized(c, at)
+	forced, err := reviseGently(ctx, urgent, standing, o)
+	if err != nil {
+		return nil, err
+	}
+	return &domain.Plan{
+		Format: domain.PlanFormat, Casts: slices.Concat(forced.Plan.Casts, later.Casts),
+		Allocations: slices.Concat(forced.Plan.Allocations, later.Allocations),
+	}, nil
+}
+
+// reviseGently keeps a revision from the MIPs of a fresh solve, which it tries when one
+// order is a large part of the book.
+func reviseGently(ctx context.Context, c *domain.Case, standing Previous, o Options) (*Result, error) {
+	if len(c.Orders) < 16 {
+		o.Solver = nil
+	}
+	o.Method = Best
+	return Revise(ctx, c, standing, o)
+}
+
+func splitAfter(plan *domain.Plan, last domain.Date) (upTo, after *domain.Plan) {
+	halves := map[bool]*domain.Plan{false: {Format: plan.Format}, true: {Format: plan.Format}}
+	for _, cast := range plan.Casts {
+		half := halves[cast.Date > last]
+		half.Casts = append(half.Casts, cast)
+	}
+	for _, allocation := range plan.Allocations {
+		half := halves[allocation.Date > last]
+		half.Allocations = append(half.Allocations, allocation)
+	}
+	return halves[false], halves[true]
+}
+
+// prized gives two cases that differ only in one order, which in the second is rush and
+// outweighs all others. Where the policy gives rush orders no bonus, both have one that
+// no other order gets.
+func prized(c *domain.Case, at int) (plain, urgent *domain.Case) {
+	plain, weights := new(*c), c.Policy.ValueWeights()
+	plain.Orders = slices.Clone(c.Orders)
+	if weights.RushOrder <= 0 {
+		weights.RushOrder, plain.Policy.Weights = 1, map[string]float64{}
+		maps.Copy(plain.Policy.Weights, c.Policy.Weights)
+		plain.Policy.Weights["rush_order"] = 1
+		for i := range plain.Orders {
+			plain.Orders[i].Priority = 0
+		}
+	}
+	dearest := max(math.Abs(weights.OrderTonne), math.Abs(weights.WasteTonne), math.Abs(weights.Cast), math.Abs(weights.LateDay), 1)
+	for i := range plain.Orders {
+		dearest = max(dearest, plain.Orders[i].Priority*weights.RushOrder)
+	}
+	urgent = new(*plain)
+	urgent.Orders = slices.Clone(plain.Orders)
+	order := &urgent.Orders[at]
+	order.MinPlates, order.DueDate = max(order.MinPlates, 1), min(order.DueDate, c.Policy.RushUntil())
+	order.Priority = min(insistence*dearest*float64(order.MinPlates)/weights.RushOrder, 1e9)
+	return plain, urgent
+}
