@@ -30,6 +30,28 @@ func (b *Book) Case() *domain.Case {
 	return b.Horizon().Open
 }
 
+// Gross gives a book whose plant is set as the ERP knows it, and with it the rows that
+// released work names and that have since gone. It gives sizes to a whole plan.
+func (b *Book) Gross() *domain.Case {
+	orders, items := b.Orders.clone(), b.Inventory.clone()
+	for _, c := range b.Commitments.all() {
+		if c.Status != domain.Released {
+			continue
+		}
+		for id, o := range c.Orders {
+			if orders.find(id) == nil {
+				orders.put(id, o)
+			}
+		}
+		if c.Item != nil {
+			items.put(c.ID, *c.Item)
+		}
+	}
+	return &domain.Case{
+		Plant: b.Plant.Plant, Policy: b.InForce(), Orders: orders.Rows(), Inventory: items.Rows(), Capacity: b.Capacity.Rows(), Bans: b.Bans.Rows(),
+	}
+}
+
 // Horizon subtracts the commitments from a book whose plant is set.
 func (b *Book) Horizon() *Horizon {
 	h := &Horizon{

@@ -1,38 +1,47 @@
 package httpapi
 
 import (
+	"bytes"
 	"cmp"
 	"context"
-	"fmt"
+	"encoding/json"
+	"errors"
 	"net/http"
-	"strconv"
 	"time"
 
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/negotiation"
+
+	"github.com/castplan/castplan/adapters/b2mml"
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/events"
+	"github.com/castplan/castplan/projections"
 	"github.com/castplan/castplan/service"
 )
 
 const (
 	defaultWait = "30s"
 	maxWait     = 5 * time.Minute
+	plainXML    = "application/xml"
 )
 
 type planParams struct {
-	PlantParams
+	AtParams
 	Revision optional[int]             `query:"revision" minimum:"1" doc:"Give this revision as it was first made."`
 	Includes optional[events.Position] `query:"includes" minimum:"0" doc:"Wait until every input up to this position is taken in."`
 	Wait     string                    `query:"wait" example:"30s" doc:"How long to wait, up to 5m; then 504. Without includes, waits for the whole log."`
+	Accept   string                    `header:"Accept" doc:"application/xml gives a B2MML OperationsSchedule."`
 }
 
-// planBody is plan.json and its place in the log.
+// planBody is plan.json of the open case, and its place in the log.
 type planBody struct {
 	domain.Plan
+	Horizon    domain.Metrics  `json:"horizon_metrics" doc:"The metrics with the work that is released or produced."`
 	Revision   int             `json:"revision"`
 	BasedOn    events.Position `json:"based_on" doc:"The last position that the plan took in."`
 	PlanHash   string          `json:"plan_hash"`
 	Unrollable []string        `json:"unrollable" doc:"The orders that no mill can roll and no stock plate holds."`
-	Released   released        `json:"released"`
+	Released   released        `json:"released" doc:"The work that is released and not yet produced."`
 }
 
 type released struct {
@@ -40,50 +49,69 @@ type released struct {
 	Allocations []domain.Allocation `json:"allocations"`
 }
 
-type revisionsParams struct {
-	AtParams
-	LimitParams
-	After int `query:"after" minimum:"0" doc:"Start after this revision."`
-}
-
-type revisionParams struct {
-	PlantParams
-	N int `path:"n"`
-}
-
-// revision is a PlanRevised event, laid flat.
-type revision struct {
-	Position events.Position `json:"position"`
-	Time     time.Time       `json:"time"`
-	events.Decision
-	Delta *events.Delta `json:"delta,omitempty" doc:"Left out of lists."`
+// planAnswer is in one of two formats.
+type planAnswer struct {
+	Status      int
+	ContentType string `header:"Content-Type"`
+	Vary        string `header:"Vary"`
+	Body        []byte
 }
 
 func (a *api) addPlanReads() {
-	route(a, operation(http.MethodGet, "/plan", "get-plan", "Give the plan"), a.getPlan)
-	route(a, operation(http.MethodGet, "/revisions", "list-revisions", "List the revisions, oldest first"), a.listRevisions)
-	route(a, operation(http.MethodGet, "/revisions/{n}", "get-revision", "Give a revision with its delta"),
-		func(ctx context.Context, in *revisionParams) (revision, error) {
-			return a.revision(ctx, in.Plant, in.N)
-		})
+	op := answering[planBody](a, operation(http.MethodGet, "/plan", "get-plan", "Give the plan"))
+	op.Responses["200"].Content[plainXML] = &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString}}
+	op.Responses["204"] = &huma.Response{Description: "B2MML has no form for an empty plan."}
+	huma.Register(a.huma, op, func(ctx context.Context, in *planParams) (*planAnswer, error) {
+		answer, err := a.getPlan(ctx, in)
+		// The wait may have outlasted the token.
+		if refusal := callerOf(ctx).recheck(); refusal != nil {
+			err = refusal
+		}
+		if err != nil {
+			return nil, a.problemOf(ctx, err)
+		}
+		return answer, nil
+	})
+	a.addRevisions()
 }
 
-func (a *api) getPlan(ctx context.Context, in *planParams) (planBody, error) {
+func (a *api) getPlan(ctx context.Context, in *planParams) (*planAnswer, error) {
 	p, err := a.findPlan(ctx, in)
 	if err != nil {
-		return planBody{}, err
+		return nil, err
 	}
-	d := p.Decision
-	return planBody{*p.Plan, d.Revision, d.BasedOn, d.PlanHash, d.Unrollable, released{[]domain.Cast{}, []domain.Allocation{}}}, nil
+	var body bytes.Buffer
+	answer := &planAnswer{Status: http.StatusOK, ContentType: plainJSON, Vary: "Accept"}
+	if kind := negotiation.SelectQValueFast(in.Accept, []string{plainJSON, plainXML, "text/xml"}); kind == "" || kind == plainJSON {
+		d, encoder := p.Decision, json.NewEncoder(&body)
+		encoder.SetEscapeHTML(false)
+		err = encoder.Encode(planBody{*p.Plan, d.Horizon, d.Revision, d.BasedOn, d.PlanHash, d.Unrollable, released{p.Released.Casts, p.Released.Allocations}})
+	} else if answer.ContentType, err = kind, a.writeSchedule(ctx, &body, in.Plant, p); errors.Is(err, b2mml.ErrEmpty) {
+		return &planAnswer{Status: http.StatusNoContent, Vary: "Accept"}, nil
+	}
+	answer.Body = body.Bytes()
+	return answer, err
+}
+
+func (a *api) writeSchedule(ctx context.Context, to *bytes.Buffer, plant string, p service.Planned) error {
+	schedule := b2mml.Schedule{Plant: plant, Revision: p.Decision.Revision, Plan: p.Whole()}
+	if _, err := a.service.ViewBook(ctx, plant, p.Decision.BasedOn, func(b *projections.Book) { schedule.Case = b.Gross() }); err != nil {
+		return err
+	}
+	return b2mml.Write(to, schedule)
 }
 
 func (a *api) findPlan(ctx context.Context, in *planParams) (service.Planned, error) {
 	waits := in.Includes.Given || in.Wait != ""
 	switch {
-	case in.Revision.Given && waits:
-		return service.Planned{}, badField("revision", "does not go with includes or wait")
+	case in.Revision.Given && (waits || in.At.Given):
+		return service.Planned{}, badField("revision", "does not go with at, includes or wait")
+	case in.At.Given && waits:
+		return service.Planned{}, badField("at", "does not go with includes or wait")
 	case in.Revision.Given:
 		return a.service.PlanOfRevision(ctx, in.Plant, in.Revision.Value)
+	case in.At.Given:
+		return a.service.PlanAt(ctx, in.Plant, in.At.Value)
 	case !waits:
 		return a.service.Plan(in.Plant)
 	}
@@ -92,37 +120,4 @@ func (a *api) findPlan(ctx context.Context, in *planParams) (service.Planned, er
 		return service.Planned{}, badField("wait", "must be a duration such as 30s, up to 5m, not %q", in.Wait)
 	}
 	return a.service.AwaitPlan(ctx, in.Plant, in.Includes.or(service.Latest), wait)
-}
-
-func (a *api) revision(ctx context.Context, plant string, n int) (revision, error) {
-	e, err := a.service.Revision(ctx, plant, n)
-	if err != nil {
-		return revision{}, err
-	}
-	revised, ok := e.Payload.(*events.PlanRevised)
-	if !ok {
-		return revision{}, fmt.Errorf("revision %d is stored as %s", n, e.Type)
-	}
-	return revision{e.Position, e.Time, revised.Decision, &revised.Delta}, nil
-}
-
-func (a *api) listRevisions(ctx context.Context, in *revisionsParams) (page[revision], error) {
-	count, at, err := a.service.CountRevisions(in.Plant, in.at())
-	p := page[revision]{Items: []revision{}, Position: at}
-	if err != nil {
-		return p, err
-	}
-	for n := in.After; n < count; n++ {
-		if len(p.Items) == in.Limit {
-			p.Next = nextPage(in.Plant, plantsRoot+"{plant}/revisions", strconv.Itoa(n), in.Limit) + fmt.Sprintf("&at=%d", at)
-			break
-		}
-		r, err := a.revision(ctx, in.Plant, n+1)
-		if err != nil {
-			return p, err
-		}
-		r.Delta = nil
-		p.Items = append(p.Items, r)
-	}
-	return p, nil
 }

@@ -130,16 +130,19 @@ func TestServerSentEvents(t *testing.T) {
 // A client generated from the document can read every answer of a real works.
 func TestAnswersMatchTheDocument(t *testing.T) {
 	s := newSite(t)
-	c, _ := synthetic.Generate(synthetic.Spec{Orders: 100, Seed: 1})
+	c, _ := synthetic.Generate(synthetic.Spec{Orders: 200, Seed: 2})
 	capacity := []domain.Capacity{{Date: c.Policy.Date + 9, Facility: c.Plant.Mills[0].ID, Max: 1}}
-	body, err := json.Marshal(caseBody{&c.Plant, &c.Policy, c.Orders, c.Inventory, capacity})
+	body, err := json.Marshal(caseBody{Plant: &c.Plant, Policy: &c.Policy, Orders: c.Orders, Inventory: c.Inventory, Capacity: capacity})
 	must(t, err)
 	s.ok("POST", root+"/import", string(body))
+	plan := decode[planBody](t, s.ok("GET", root+"/plan?wait=2m", ""))
+	s.ok("POST", root+"/casts/"+plan.Casts[0].ID+"/release", "")
 	s.ok("GET", root+"/plan?wait=2m", "")
 
 	doc := newAPI(s.service, Options{}, http.NewServeMux()).huma.OpenAPI()
 	served := decode[struct{ Paths map[string]any }](t, s.ok("GET", "/openapi.json", ""))
-	fill := strings.NewReplacer("{plant}", "main", "{id}", c.Orders[0].ID, "{n}", "1")
+	fill := strings.NewReplacer("{plant}", "main", "casts/{id}", "casts/"+plan.Casts[0].ID,
+		"allocations/{id}", "allocations/"+plan.Allocations[0].Item, "{id}", c.Orders[0].ID, "{n}", "1")
 	for path := range served.Paths {
 		op := doc.Paths[path].Get
 		if op == nil {
