@@ -9,6 +9,9 @@ import (
 	"net/http"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
+	"github.com/castplan/castplan/adapters/broker"
 	"github.com/castplan/castplan/adapters/httpapi"
 	"github.com/castplan/castplan/adapters/telemetry"
 	"github.com/castplan/castplan/service"
@@ -28,6 +31,8 @@ type instance struct {
 	listener net.Listener
 	// tls of nil serves plain HTTP.
 	tls *tls.Config
+	// broker of nil means none.
+	broker *broker.Broker
 }
 
 func (in *instance) url() string {
@@ -66,21 +71,28 @@ func (in *instance) run(ctx context.Context, meanwhile func(context.Context, *se
 	}
 	serving, stop := context.WithCancel(ctx)
 	defer stop()
-	served := make(chan error, 1)
-	go func() {
-		served <- in.accept(server)
-		stop()
-	}()
+	var doors errgroup.Group
+	doors.Go(func() error {
+		defer stop()
+		if err := in.accept(server); !errors.Is(err, http.ErrServerClosed) {
+			return err
+		}
+		return nil
+	})
+	if in.broker != nil {
+		doors.Go(func() error {
+			defer stop()
+			return in.broker.ServeCommands(serving, httpapi.NewTrusted(s, options, brokerActor))
+		})
+	}
 	if err = meanwhile(serving, s); serving.Err() != nil {
 		err = nil
 	}
 	logger.Info("draining")
+	stop()
 	s.Drain()
 	shutDown(ctx, server)
-	if failure := <-served; !errors.Is(failure, http.ErrServerClosed) {
-		err = errors.Join(err, failure)
-	}
-	return err
+	return errors.Join(err, doors.Wait())
 }
 
 func (in *instance) accept(server *http.Server) error {

@@ -9,7 +9,7 @@ import (
 )
 
 func operatorCommands() []*cobra.Command {
-	return []*cobra.Command{newTokenCommand(), newReadyCommand()}
+	return []*cobra.Command{newTokenCommand(), newCopyCommand(), newReadyCommand()}
 }
 
 func newReadyCommand() *cobra.Command {

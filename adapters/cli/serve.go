@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/castplan/castplan/adapters/broker"
 	"github.com/castplan/castplan/adapters/telemetry"
 	"github.com/castplan/castplan/service"
 )
@@ -46,8 +47,8 @@ func (f *serviceFlags) config(cmd *cobra.Command) (cfg service.Config, err error
 
 type serveCommand struct {
 	serviceFlags
-	db          string
-	certificate certificate
+	db, broker, publicURL string
+	certificate           certificate
 }
 
 func newServeCommand() *cobra.Command {
@@ -69,6 +70,8 @@ OTEL_EXPORTER_OTLP_ENDPOINT, if that is set. With --json the log is JSON.`,
 	}
 	c.add(cmd, "info")
 	addStoreFlag(cmd.Flags(), &c.db)
+	cmd.Flags().StringVar(&c.broker, "broker", "", "amqp://, amqps:// or nats:// `URL` to publish events to and take commands from")
+	cmd.Flags().StringVar(&c.publicURL, "public-url", "", "`URL` at which subscribers reach this service, for the links in large messages")
 	cmd.Flags().StringVar(&c.certificate.certFile, "tls-cert", "", "PEM `file` of the certificate and its chain; serves HTTPS")
 	cmd.Flags().StringVar(&c.certificate.keyFile, "tls-key", "", "PEM `file` of the certificate's key")
 	return cmd
@@ -82,6 +85,12 @@ func (c *serveCommand) run(cmd *cobra.Command) (err error) {
 	}
 	if in.tls, err = c.certificate.config(in.config.Logger); err != nil {
 		return err
+	}
+	if c.broker != "" {
+		if in.broker, err = broker.Open(c.broker, broker.Options{PublicURL: c.publicURL, Logger: in.config.Logger}); err != nil {
+			return inputError{err}
+		}
+		defer in.broker.Close()
 	}
 	// A start that is sure to be refused makes no file.
 	if err := checkAddress(ctx, c.listen, nil); err != nil && isMissing(c.db) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/castplan/castplan/adapters/postgres"
 	"github.com/castplan/castplan/adapters/sqlite"
 	"github.com/castplan/castplan/adapters/telemetry"
 	"github.com/castplan/castplan/events"
@@ -41,12 +42,29 @@ func isMissing(db string) bool {
 	return !isPostgres(db) && errors.Is(err, fs.ErrNotExist)
 }
 
-// openStore opens a store that exists, beside any service that runs on it.
-func openStore(ctx context.Context, db string) (store, error) {
-	if checkStoreName(db) == nil && isMissing(db) {
-		return nil, badInputf("there is no store %s", db)
+func isSameStore(a, b string) bool {
+	fileA, errA := os.Stat(a)
+	fileB, errB := os.Stat(b)
+	return a == b || errA == nil && errB == nil && os.SameFile(fileA, fileB)
+}
+
+func checkStoreExists(db string) error {
+	if err := checkStoreName(db); err != nil || !isMissing(db) {
+		return err
 	}
-	return openOrMakeStore(ctx, db)
+	return badInputf("there is no store %s", db)
+}
+
+// openStore opens a store to read it, beside any service that runs on it. It neither
+// makes nor migrates one.
+func openStore(ctx context.Context, db string) (store, error) {
+	if err := checkStoreExists(db); err != nil {
+		return nil, err
+	}
+	if isPostgres(db) {
+		return postgres.OpenReadOnly(ctx, db)
+	}
+	return sqlite.OpenReadOnly(ctx, db)
 }
 
 func openOrMakeStore(ctx context.Context, db string) (store, error) {
@@ -54,7 +72,7 @@ func openOrMakeStore(ctx context.Context, db string) (store, error) {
 		return nil, err
 	}
 	if isPostgres(db) {
-		return nil, badInputf("this build has no PostgreSQL store")
+		return postgres.Open(ctx, db)
 	}
 	return sqlite.Open(ctx, db)
 }

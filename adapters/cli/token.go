@@ -184,7 +184,10 @@ func listTokens(cmd *cobra.Command, db string) (err error) {
 }
 
 func revokeToken(cmd *cobra.Command, db, name string) (err error) {
-	s, err := openStore(cmd.Context(), db)
+	if err := checkStoreExists(db); err != nil {
+		return err
+	}
+	s, err := openOrMakeStore(cmd.Context(), db)
 	if err != nil {
 		return err
 	}
