@@ -132,7 +132,7 @@ func retry(ctx context.Context, logger *slog.Logger, what string, try func() err
 		}
 		if ctx.Err() == nil && err.Error() != last {
 			last = err.Error()
-			logger.WarnContext(ctx, what+"; trying again", "error", err)
+			logger.WarnContext(ctx, what+"; trying again", "error", last)
 		}
 		select {
 		case <-ctx.Done():

@@ -78,7 +78,7 @@ func (b *Broker) serve(ctx context.Context, h http.Handler, m *message.Message) 
 func run(ctx context.Context, h http.Handler, m *message.Message) (refused *refusal, err error) {
 	r, err := requestOf(ctx, m)
 	if err != nil {
-		return &refusal{status: http.StatusBadRequest, reason: err.Error()}, nil //nolint:nilerr // the refusal carries it
+		return &refusal{status: http.StatusBadRequest, reason: err.Error()}, nil
 	}
 	defer func() {
 		// It would panic again at each try, and hold up the queue for good.

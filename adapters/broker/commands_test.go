@@ -76,7 +76,7 @@ func TestCommandsKeepTheirOrderAmongInstancesAndThroughFaults(t *testing.T) {
 			time.Sleep(time.Millisecond) // room for another instance to overtake
 		}}
 		for range 3 {
-			b, _ := open(t, s.URL, Options{})
+			b := open(t, s.URL, Options{})
 			serve(t, b, h)
 		}
 		c := dial(t, s.URL)
@@ -98,14 +98,14 @@ func TestCommandsKeepTheirOrderAmongInstancesAndThroughFaults(t *testing.T) {
 
 func TestAStoppedInstanceHandsItsCommandOn(t *testing.T) {
 	testbroker.Each(t, func(t *testing.T, s *testbroker.Server) {
-		failing, sound := &handler{answer: func(w http.ResponseWriter, _ string, _ int) { w.WriteHeader(503) }}, &handler{}
-		first, _ := open(t, s.URL, Options{})
+		failing, sound := &handler{answer: func(w http.ResponseWriter, _ string, _ int) { w.WriteHeader(http.StatusServiceUnavailable) }}, &handler{}
+		first := open(t, s.URL, Options{})
 		stop := serve(t, first, failing)
 		c := dial(t, s.URL)
 		c.send("a", `{"method": "POST", "path": "/replan"}`)
 		c.send("b", `{"method": "POST", "path": "/replan"}`)
 		failing.await(t, 2)
-		second, _ := open(t, s.URL, Options{})
+		second := open(t, s.URL, Options{})
 		serve(t, second, sound)
 		stop()
 		if got := sound.await(t, 2); !slices.Equal(got, []string{"a", "b"}) || slices.Contains(failing.keys(), "b") {
@@ -127,7 +127,7 @@ func TestALastingFaultGoesToThePoisonQueueWithItsReason(t *testing.T) {
 				http.Error(w, `{"detail":"`+strings.Repeat("é", 1<<18)+`"}`, http.StatusConflict)
 			}
 		}}
-		b, _ := open(t, s.URL, Options{})
+		b := open(t, s.URL, Options{})
 		serve(t, b, h)
 		const good = `{"method": "POST", "path": "/replan"}`
 		bad := []struct{ id, body, status, reason string }{

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/ThreeDotsLabs/watermill"
-	wnats "github.com/ThreeDotsLabs/watermill-nats/v2/pkg/nats"
+	natsmill "github.com/ThreeDotsLabs/watermill-nats/v2/pkg/nats"
 	"github.com/ThreeDotsLabs/watermill/message"
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -123,10 +123,10 @@ func (j *jetStream) publish(ctx context.Context, topic string, m *message.Messag
 		m.Metadata[truncatedHeader] = strconv.Itoa(len(m.Payload))
 		m.Payload = m.Payload[:max(0, len(m.Payload)-over)]
 	}
-	publisher, err := wnats.NewPublisherWithNatsConn(js.Conn(), wnats.PublisherPublishConfig{
-		Marshaler: &wnats.NATSMarshaler{}, SubjectCalculator: wnats.DefaultSubjectCalculator,
+	publisher, err := natsmill.NewPublisherWithNatsConn(js.Conn(), natsmill.PublisherPublishConfig{
+		Marshaler: &natsmill.NATSMarshaler{}, SubjectCalculator: natsmill.DefaultSubjectCalculator,
 		// Two bad commands may share an id, and both must be kept.
-		JetStream: wnats.JetStreamConfig{TrackMsgId: topic != poisonTopic, PublishOptions: []nats.PubOpt{nats.Context(ctx)}},
+		JetStream: natsmill.JetStreamConfig{TrackMsgId: topic != poisonTopic, PublishOptions: []nats.PubOpt{nats.Context(ctx)}},
 	}, watermill.NopLogger{})
 	if err != nil {
 		return err
@@ -174,7 +174,7 @@ func pull(ctx context.Context, consumer jetstream.Consumer, handle func(*message
 		m.Metadata[key] = delivery.Headers().Get(key)
 	}
 	if m.UUID == "" {
-		m.UUID = m.Metadata[wnats.WatermillUUIDHdr]
+		m.UUID = m.Metadata[natsmill.WatermillUUIDHdr]
 	}
 	done := make(chan error, 1)
 	go func() { done <- handle(m) }()

@@ -4,8 +4,12 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"encoding/pem"
 	"fmt"
+	"net/http/httptest"
 	"net/url"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -62,7 +66,7 @@ func insist(t *testing.T, b *Broker, r *events.Record) {
 // dots. Nobody has subscribed when these events are published.
 func TestEventsWaitInOrderForAPlainClient(t *testing.T) {
 	testbroker.Each(t, func(t *testing.T, s *testbroker.Server) {
-		b, _ := open(t, s.URL, Options{})
+		b := open(t, s.URL, Options{})
 		plants := []string{"main", "main.north", "*", "#", ">", "a b/é\n", "..", "%2A", strings.Repeat("é", 200)}
 		logs := map[string][]events.Record{}
 		for _, plant := range plants {
@@ -97,8 +101,8 @@ func TestEventsWaitInOrderForAPlainClient(t *testing.T) {
 // Watermill leaves confirms off, and with them on it waits for ever.
 func TestNoConfirmIsAnErrorInTime(t *testing.T) {
 	testbroker.Each(t, func(t *testing.T, s *testbroker.Server) {
-		w := tap(t, s.URL)
-		b, _ := open(t, w.url, Options{Timeout: 400 * time.Millisecond})
+		w := tap(t, s.URL, nil)
+		b := open(t, w.url, Options{Timeout: 400 * time.Millisecond})
 		log := records("main", pinned("C1"), pinned("C2"))
 		insist(t, b, &log[0])
 		w.mute(true)
@@ -119,7 +123,7 @@ func TestAFullQueueRefusesAndLosesNothing(t *testing.T) {
 	s.Eval(t, fmt.Sprintf(`ok = rabbit_policy:set(<<"%s">>, <<"full">>, <<"events">>,
 		[{<<"max-length">>, 1}, {<<"overflow">>, <<"reject-publish">>}], 0, <<"queues">>, <<"test">>)`,
 		strings.TrimPrefix(must(url.Parse(s.URL)).Path, "/")))
-	b, _ := open(t, s.URL, Options{})
+	b := open(t, s.URL, Options{})
 	log, c := records("main", pinned("C1"), pinned("C2")), dial(t, s.URL)
 	check(b.Publish(t.Context(), &log[0], 0))
 	if err := b.Publish(t.Context(), &log[1], 1); err == nil {
@@ -132,9 +136,34 @@ func TestAFullQueueRefusesAndLosesNothing(t *testing.T) {
 	}
 }
 
+// RabbitMQ then stops reading, but keeps the connection alive.
+func TestAMemoryAlarmOnlyDelays(t *testing.T) {
+	s := testbroker.RabbitMQ(t)
+	b := open(t, s.URL, Options{Timeout: 400 * time.Millisecond})
+	log := records("main", pinned("C1"))
+	s.Eval(t, "vm_memory_monitor:set_vm_memory_high_watermark(0.0000001)")
+	eventually(t, "a time-out", func() bool {
+		return strings.Contains(fmt.Sprint(b.Publish(t.Context(), &log[0], 0)), "did not confirm")
+	})
+	s.Eval(t, "vm_memory_monitor:set_vm_memory_high_watermark(0.4)")
+	insist(t, b, &log[0])
+}
+
+func TestAMQPOverTLSChecksTheCertificate(t *testing.T) {
+	certified := httptest.NewTLSServer(nil)
+	certified.Close()
+	authority := filepath.Join(t.TempDir(), "ca.pem")
+	check(os.WriteFile(authority, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certified.Certificate().Raw}), 0o600))
+	w, log := tap(t, testbroker.RabbitMQ(t).URL, certified.TLS), records("main", pinned("C1"))
+	if err := open(t, w.url, Options{}).Publish(t.Context(), &log[0], 0); !strings.Contains(fmt.Sprint(err), "unknown authority") {
+		t.Errorf("got %v", err)
+	}
+	check(open(t, w.url+"?cacertfile="+url.QueryEscape(authority), Options{}).Publish(t.Context(), &log[0], 0))
+}
+
 func TestADeletedQueueComesBack(t *testing.T) {
 	testbroker.Each(t, func(t *testing.T, s *testbroker.Server) {
-		b, _ := open(t, s.URL, Options{})
+		b := open(t, s.URL, Options{})
 		log, c := records("main", pinned("C1"), pinned("C2")), dial(t, s.URL)
 		check(b.Publish(t.Context(), &log[0], 0))
 		c.forget(Topic("main"))
@@ -148,7 +177,7 @@ func TestADeletedQueueComesBack(t *testing.T) {
 // JetStream drops a repeat only with Watermill's TrackMsgId, and takes at most 1 MiB.
 func TestJetStreamTakesARepeatOnceAndAnEventOfAnySize(t *testing.T) {
 	s := testbroker.NATS(t)
-	b, _ := open(t, s.URL, Options{})
+	b := open(t, s.URL, Options{})
 	log := records("main", revised(30000))
 	if len(log[0].Bytes) <= 1<<20 {
 		t.Fatal("the event is too small")
@@ -163,7 +192,7 @@ func TestJetStreamTakesARepeatOnceAndAnEventOfAnySize(t *testing.T) {
 func TestARestartOfTheBrokerOnlyDelays(t *testing.T) {
 	testbroker.Each(t, func(t *testing.T, s *testbroker.Server) {
 		log := records("main", pinned("C1"), pinned("C2"), pinned("C3"))
-		early, _ := open(t, s.URL, Options{})
+		early := open(t, s.URL, Options{})
 		check(early.Publish(t.Context(), &log[0], 0))
 		h := &handler{}
 		stop := serve(t, early, h)
@@ -171,7 +200,7 @@ func TestARestartOfTheBrokerOnlyDelays(t *testing.T) {
 		h.await(t, 1)
 
 		s.Stop(t)
-		late, _ := open(t, s.URL, Options{})
+		late := open(t, s.URL, Options{})
 		serve(t, late, h)
 		for _, b := range []*Broker{early, late} {
 			err := b.Publish(t.Context(), &log[1], 1)
@@ -201,7 +230,7 @@ func TestAWrongPasswordIsToldAndNotShown(t *testing.T) {
 	testbroker.Each(t, func(t *testing.T, s *testbroker.Server) {
 		u := must(url.Parse(s.URL))
 		u.User = url.UserPassword("castplan", "hush,hush/@#")
-		b, _ := open(t, u.String(), Options{})
+		b := open(t, u.String(), Options{})
 		err := fmt.Sprint(b.Publish(t.Context(), &records("main", pinned("C1"))[0], 0))
 		if strings.Contains(err, "hush") || !strings.Contains(err, "Authorization") && !strings.Contains(err, "password not allowed") {
 			t.Errorf("got %s", err)
@@ -272,7 +301,7 @@ func TestThePublishSpanJoinsTheEventsTrace(t *testing.T) {
 	otel.SetTracerProvider(sdktrace.NewTracerProvider(sdktrace.WithSpanProcessor(spans)))
 	defer otel.SetTracerProvider(noop.NewTracerProvider())
 	s := testbroker.NATS(t)
-	b, _ := open(t, s.URL, Options{})
+	b := open(t, s.URL, Options{})
 	check(b.Publish(t.Context(), &records("main", pinned("C1"))[0], 0))
 	span := spans.Ended()[0]
 	if parent := fmt.Sprintf("00-%s-%s-01", span.Parent().TraceID(), span.Parent().SpanID()); span.Name() != "publish" || parent != traceParent {

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/ThreeDotsLabs/watermill"
-	wamqp "github.com/ThreeDotsLabs/watermill-amqp/v3/pkg/amqp"
+	amqpmill "github.com/ThreeDotsLabs/watermill-amqp/v3/pkg/amqp"
 	"github.com/ThreeDotsLabs/watermill/message"
 	amqp "github.com/rabbitmq/amqp091-go"
 )
@@ -93,10 +93,10 @@ func (r *rabbit) confirm(link *rabbitLink, topic string, m *message.Message) err
 	known, _ := r.declared.Load(t.queue)
 	connection := link.connections()
 	t.exists = known == connection
-	publisher, err := wamqp.NewPublisherWithConnection(wamqp.Config{
+	publisher, err := amqpmill.NewPublisherWithConnection(amqpmill.Config{
 		Marshaler: amqpMarshaler{}, TopologyBuilder: t,
-		Exchange: wamqp.ExchangeConfig{GenerateName: wamqp.GenerateExchangeNameConstant(exchange)},
-		Publish: wamqp.PublishConfig{
+		Exchange: amqpmill.ExchangeConfig{GenerateName: amqpmill.GenerateExchangeNameConstant(exchange)},
+		Publish: amqpmill.PublishConfig{
 			GenerateRoutingKey: func(topic string) string { return topic }, ConfirmDelivery: true, Mandatory: true,
 		},
 	}, watermill.NopLogger{}, link.ConnectionWrapper)
@@ -121,12 +121,12 @@ func (r *rabbit) consume(ctx context.Context, handle func(*message.Message) erro
 	if err != nil {
 		return err
 	}
-	subscriber, err := wamqp.NewSubscriberWithConnection(wamqp.Config{
+	subscriber, err := amqpmill.NewSubscriberWithConnection(amqpmill.Config{
 		Marshaler: amqpMarshaler{}, TopologyBuilder: &topology{done: ctx.Done()},
-		Exchange:  wamqp.ExchangeConfig{GenerateName: wamqp.GenerateExchangeNameConstant("")},
-		Queue:     wamqp.QueueConfig{GenerateName: wamqp.GenerateQueueNameTopicName},
-		QueueBind: wamqp.QueueBindConfig{GenerateRoutingKey: func(topic string) string { return topic }},
-		Consume:   wamqp.ConsumeConfig{Exclusive: true, Qos: wamqp.QosConfig{PrefetchCount: 1}},
+		Exchange:  amqpmill.ExchangeConfig{GenerateName: amqpmill.GenerateExchangeNameConstant("")},
+		Queue:     amqpmill.QueueConfig{GenerateName: amqpmill.GenerateQueueNameTopicName},
+		QueueBind: amqpmill.QueueBindConfig{GenerateRoutingKey: func(topic string) string { return topic }},
+		Consume:   amqpmill.ConsumeConfig{Exclusive: true, Qos: amqpmill.QosConfig{PrefetchCount: 1}},
 	}, link, link.ConnectionWrapper)
 	if err != nil {
 		link.close(link.Close)
@@ -162,7 +162,7 @@ type topology struct {
 }
 
 // ExchangeDeclare is called by a new publisher, on the channel that it then uses.
-func (t *topology) ExchangeDeclare(channel *amqp.Channel, exchange string, _ wamqp.Config) error {
+func (t *topology) ExchangeDeclare(channel *amqp.Channel, exchange string, _ amqpmill.Config) error {
 	channel.NotifyReturn(t.returned)
 	if t.exists {
 		return nil
@@ -173,7 +173,7 @@ func (t *topology) ExchangeDeclare(channel *amqp.Channel, exchange string, _ wam
 // BuildTopology is called by the subscriber before it consumes, and returns when no other
 // instance does. One exclusive consumer keeps commands in order. So would the argument
 // x-single-active-consumer, but a sender that declared the queue without it would be refused.
-func (t *topology) BuildTopology(channel *amqp.Channel, _ wamqp.BuildTopologyParams, _ wamqp.Config, _ watermill.LoggerAdapter) error {
+func (t *topology) BuildTopology(channel *amqp.Channel, _ amqpmill.BuildTopologyParams, _ amqpmill.Config, _ watermill.LoggerAdapter) error {
 	if err := channel.ExchangeDeclare(eventsTopic, amqp.ExchangeTopic, true, false, false, false, nil); err != nil {
 		return err
 	}
@@ -232,7 +232,7 @@ func (amqpMarshaler) Unmarshal(d amqp.Delivery) (*message.Message, error) {
 		}
 	}
 	if m.UUID == "" {
-		m.UUID = m.Metadata[wamqp.DefaultMessageUUIDHeaderKey]
+		m.UUID = m.Metadata[amqpmill.DefaultMessageUUIDHeaderKey]
 	}
 	return m, nil
 }

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/ThreeDotsLabs/watermill"
-	wamqp "github.com/ThreeDotsLabs/watermill-amqp/v3/pkg/amqp"
+	amqpmill "github.com/ThreeDotsLabs/watermill-amqp/v3/pkg/amqp"
 	amqp "github.com/rabbitmq/amqp091-go"
 )
 
@@ -21,7 +21,7 @@ const goodbye = time.Second
 // The link holds its socket, since closing that is the only way to end a call to a broker
 // that has fallen silent. It is the connection's logger too, to learn why that is down.
 type rabbitLink struct {
-	*wamqp.ConnectionWrapper
+	*amqpmill.ConnectionWrapper
 	watermill.NopLogger
 	options Options
 	// ended stops a dial.
@@ -40,10 +40,10 @@ func dialRabbit(ctx context.Context, url string, o Options) (_ *rabbitLink, err 
 	defer context.AfterFunc(ctx, func() { l.end(); l.cut() })()
 	properties := amqp.NewConnectionProperties()
 	properties.SetClientConnectionName("castplan")
-	l.ConnectionWrapper, err = wamqp.NewConnection(wamqp.ConnectionConfig{
+	l.ConnectionWrapper, err = amqpmill.NewConnection(amqpmill.ConnectionConfig{
 		AmqpURI:    url,
 		AmqpConfig: &amqp.Config{Dial: l.dial, Heartbeat: heartbeat, Properties: properties, Locale: "en_US"},
-		Reconnect: &wamqp.ReconnectConfig{
+		Reconnect: &amqpmill.ReconnectConfig{
 			BackoffInitialInterval: firstPause, BackoffMultiplier: 2, BackoffMaxInterval: longestPause, BackoffRandomizationFactor: 0.2,
 		},
 	}, l)
@@ -114,14 +114,18 @@ func (l *rabbitLink) close(steps ...func() error) {
 
 // Error implements watermill.LoggerAdapter. It logs a fault once, not at each try.
 func (l *rabbitLink) Error(what string, err error, _ watermill.LogFields) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
 	if closed, ok := errors.AsType[*amqp.Error](err); err == nil || ok && closed == nil || errors.Is(err, context.Canceled) || l.ended.Err() != nil {
 		return
 	}
-	l.mu.Lock()
-	known := l.fault != nil && l.fault.Error() == err.Error()
-	l.fault = err
-	l.mu.Unlock()
-	if !known {
+	if l.fault == nil || l.fault.Error() != err.Error() {
 		l.options.Logger.Warn("the connection to the broker failed", "step", what, "error", err.Error())
 	}
+	l.fault = err
 }
+
+// Debug implements watermill.LoggerAdapter. Watermill marks a connection as lost without a
+// lock, and then calls Error; its subscriber calls Debug, and then reads the mark. Passing
+// through the lock in both orders the two.
+func (l *rabbitLink) Debug(string, watermill.LogFields) { l.connections() }

@@ -268,7 +268,7 @@ func asyncAPI(all []kind) []byte {
 		}
 	}
 	head := fmt.Appendf(nil, asyncAPIHead, strings.Join(listed, "\n"), reasonHeader, statusHeader, messageIDHeader, problemHeader, truncatedHeader)
-	document := append(head, messages...)
+	document := slices.Concat(head, messages)
 	must(yaml.YAMLToJSON(document))
 	return document
 }

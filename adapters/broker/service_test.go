@@ -30,7 +30,7 @@ func newWorks(t *testing.T) *works {
 	s := must(service.Open(t.Context(), service.Config{Log: log, Effort: 1}))
 	t.Cleanup(func() { check(s.Close()); check(log.Close()) })
 	server := testbroker.NATS(t)
-	b, _ := open(t, server.URL, Options{})
+	b := open(t, server.URL, Options{})
 	serve(t, b, httpapi.NewTrusted(s, httpapi.Options{}, "broker"))
 	return &works{T: t, service: s, client: dial(t, server.URL)}
 }

@@ -3,6 +3,7 @@ package broker
 import (
 	"bytes"
 	"context"
+	"crypto/tls"
 	"io"
 	"log/slog"
 	"net"
@@ -62,8 +63,8 @@ func (l *logBuffer) String() string {
 	return l.text.String()
 }
 
-// open gives an adapter and its log, in which no password may ever stand.
-func open(t *testing.T, address string, o Options) (*Broker, *logBuffer) {
+// open gives an adapter in whose log no password may ever stand.
+func open(t *testing.T, address string, o Options) *Broker {
 	log := &logBuffer{}
 	o.Logger = slog.New(slog.NewTextHandler(log, &slog.HandlerOptions{Level: slog.LevelDebug}))
 	b := must(Open(address, o))
@@ -73,7 +74,7 @@ func open(t *testing.T, address string, o Options) (*Broker, *logBuffer) {
 			t.Errorf("the log:\n%s", log)
 		}
 	})
-	return b, log
+	return b
 }
 
 // received is a message as a client that knows nothing of Watermill sees it.
@@ -177,9 +178,12 @@ type wire struct {
 	muted bool
 }
 
-func tap(t *testing.T, address string) *wire {
+func tap(t *testing.T, address string, secure *tls.Config) *wire {
 	u := must(url.Parse(address))
 	listener, target := must(net.Listen("tcp", "127.0.0.1:0")), u.Host
+	if secure != nil {
+		listener, u.Scheme = tls.NewListener(listener, secure), "amqps"
+	}
 	t.Cleanup(func() { _ = listener.Close() })
 	u.Host = listener.Addr().String()
 	w := &wire{url: u.String()}
