@@ -19,6 +19,9 @@ func (j *job) decision(result *planner.Result) (events.Payload, *domain.Plan, er
 	if n := len(report.Faults); n > 0 {
 		return nil, nil, fmt.Errorf("the plan has %d faults, first %s", n, report.Faults[0])
 	}
+	if cast := reusedID(open, j.horizon.Released); cast != "" {
+		return nil, nil, fmt.Errorf("cast %q of the plan has an id of released work", cast)
+	}
 	d := events.Decision{
 		Revision: last.Revision, BasedOn: j.basedOn, Causes: j.causes, Metrics: report.Metrics, Stats: result.Stats,
 		Moves:      domain.Compare(cmp.Or(j.previous.Plan, &domain.Plan{}), open),
@@ -42,6 +45,22 @@ func (j *job) decision(result *planner.Result) (events.Payload, *domain.Plan, er
 	}
 	d.Revision++
 	return &events.PlanRevised{Decision: d, Delta: delta}, whole, nil
+}
+
+// reusedID finds an id of released work in an open plan, whose deltas would fold wrong.
+func reusedID(open, released *domain.Plan) string {
+	taken := map[string]bool{}
+	for piece := range released.Pieces() {
+		if piece.Cast != nil {
+			taken[piece.ID], taken[piece.Cast.ID], taken[piece.Cast.Charges[piece.Charge].ID] = true, true, true
+		}
+	}
+	for piece := range open.Pieces() {
+		if piece.Cast != nil && (taken[piece.ID] || taken[piece.Cast.ID] || taken[piece.Cast.Charges[piece.Charge].ID]) {
+			return piece.Cast.ID
+		}
+	}
+	return ""
 }
 
 func solverVersion(solver lp.Solver) string {
