@@ -65,6 +65,24 @@ func (w *works) log() (all []events.Record) {
 	}
 }
 
+// runTheShopFloor takes casts and allocations through each step of their lives.
+func (w *works) runTheShopFloor() {
+	planned, reasons := w.settle()
+	for _, steps := range [][]string{{"/pin", "/unpin"}, {"/pin", "/release", "/abort"}, {"/pin", "/release", "/produced"}} {
+		cast, item := planned.Plan.Casts[0], planned.Plan.Allocations[0].Item
+		for _, step := range steps {
+			w.send("POST", "/casts/"+cast.ID+step, nil)
+			w.send("POST", "/allocations/"+item+step, nil)
+		}
+		if slices.Contains(steps, "/produced") {
+			w.send("POST", "/slabs/"+cast.Charges[0].Strands[0].CastSlabs[0].Slabs[0].ID+"/scrap", nil)
+		}
+		if planned, reasons = w.settle(); reasons != nil {
+			w.Fatalf("%s: %q", steps, reasons)
+		}
+	}
+}
+
 func TestADayOfCommandsGivesEventsThatMeetTheirSchemas(t *testing.T) {
 	const dir = "../../examples/small/"
 	w, c := newWorks(t), must(tables.ReadCase(dir))
@@ -92,6 +110,8 @@ func TestADayOfCommandsGivesEventsThatMeetTheirSchemas(t *testing.T) {
 	})
 	w.settle()
 
+	w.runTheShopFloor()
+
 	j, counts := newJudge(t), map[events.Type]int{}
 	for _, r := range w.log() {
 		j.accept(&r)
@@ -100,7 +120,12 @@ func TestADayOfCommandsGivesEventsThatMeetTheirSchemas(t *testing.T) {
 			t.Errorf("the actor is %q", actor)
 		}
 	}
-	if counts[events.TypeReplanRequested] != 1 || counts[events.TypePlanRevised] == 0 || counts[events.TypeOrderPlaced] < len(c.Orders) {
+	if counts[events.TypeReplanRequested] != 1 || counts[events.TypeOrderPlaced] < len(c.Orders) {
 		t.Errorf("got %v", counts)
+	}
+	for _, published := range events.PublishedTypes() {
+		if counts[published] == 0 {
+			t.Errorf("no real %s was checked", published)
+		}
 	}
 }

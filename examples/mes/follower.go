@@ -13,12 +13,16 @@ import (
 	"github.com/castplan/castplan/events"
 )
 
+const maxWaits = 8
+
 // follower keeps a copy of a plant's plan.
 type follower struct {
 	castplan *client
 	produce  bool
 	out      io.Writer
 	log      *slog.Logger
+	// waited counts the tries at a message that is ahead of the log.
+	waited int
 	copied
 }
 
@@ -87,6 +91,13 @@ func (f *follower) receive(ctx context.Context, body []byte) error {
 	if err != nil {
 		return err
 	}
+	// The instance that answered may be a moment behind the one that published. A message
+	// that the log never reaches was left in the broker from before a restore.
+	if f.last.Position < m.Position && f.waited < maxWaits {
+		f.waited++
+		return fmt.Errorf("the log does not reach position %d", m.Position)
+	}
+	f.waited = 0
 	return f.settle(ctx)
 }
 

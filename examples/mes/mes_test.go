@@ -209,6 +209,20 @@ func TestItOutlastsItsBrokerAndARestoredLog(t *testing.T) {
 	}
 }
 
+func TestAGapIsFilledFromAnInstanceThatLags(t *testing.T) {
+	s := newSite(t, testbroker.NATS(t))
+	s.revise(1)
+	s.revise(1)
+	next, line := s.revise(1)
+	whole := s.log
+	s.log = whole[:1]
+	s.publish(next)
+	s.start()
+	s.expect("does not reach position 3")
+	s.locked(func() { s.log = whole })
+	s.expect(line)
+}
+
 func TestAWrongHashIsNeverPrintedAsThePlan(t *testing.T) {
 	s := newSite(t, testbroker.NATS(t))
 	s.publish(s.append(&events.PlanRevised{Decision: events.Decision{Revision: 1, PlanHash: "wrong"}}))
