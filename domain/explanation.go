@@ -30,6 +30,8 @@ const (
 	// OrderReleased has its minimum on the shop floor, and OrderProduced made.
 	OrderReleased OrderStatus = "released"
 	OrderProduced OrderStatus = "produced"
+	// OrderFinished has all that it needs, and has left the book.
+	OrderFinished OrderStatus = "finished"
 )
 
 // PlacedPlate is where one plate of an order is made.

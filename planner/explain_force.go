@@ -7,6 +7,9 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
+	"unicode"
 
 	"github.com/castplan/castplan/domain"
 )
@@ -99,8 +102,34 @@ func reviseGently(ctx context.Context, c *domain.Case, standing Previous, o Opti
 	if len(c.Orders) < 16 {
 		o.Solver = nil
 	}
-	o.Method = Best
+	o.Method, standing.Serial = Best, max(standing.Serial, highestNumber(standing.Plan))
 	return Revise(ctx, c, standing, o)
+}
+
+// highestNumber gives the highest that ends an id, for a plan that comes from a file.
+func highestNumber(plan *domain.Plan) (highest int) {
+	note := func(id string) {
+		if n, err := strconv.ParseInt(strings.TrimLeftFunc(id, unicode.IsLetter), 10, 32); err == nil {
+			highest = max(highest, int(n))
+		}
+	}
+	for _, cast := range plan.Casts {
+		note(cast.ID)
+		for _, charge := range cast.Charges {
+			note(charge.ID)
+			for _, strand := range charge.Strands {
+				for _, whole := range strand.CastSlabs {
+					note(whole.ID)
+				}
+			}
+		}
+	}
+	for piece := range plan.Pieces() {
+		if piece.Slab != nil {
+			note(piece.ID)
+		}
+	}
+	return highest
 }
 
 func splitAfter(plan *domain.Plan, last domain.Date) (upTo, after *domain.Plan) {
