@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -19,6 +20,7 @@ type serviceFlags struct {
 	listen   string
 	effort   int
 	seed     uint64
+	idle     time.Duration
 	solver   solverFlag
 	logLevel *choice
 }
@@ -29,6 +31,7 @@ func (f *serviceFlags) add(cmd *cobra.Command, logLevel string) {
 	cmd.Flags().StringVar(&f.listen, "listen", defaultAddress, "`address` to serve on, loopback unless there is a token; port 0 takes a free one")
 	cmd.Flags().IntVar(&f.effort, "effort", 0, "budget of work of a full solve (default grows with the case)")
 	cmd.Flags().Uint64Var(&f.seed, "seed", 1, "seed of the search")
+	cmd.Flags().DurationVar(&f.idle, "idle-search", 2*time.Second, "quiet time after which the service searches on for a better plan; 0 turns that off")
 	f.solver = addSolverFlag(cmd)
 	f.logLevel = addChoice(cmd, "log-level", logLevel, []string{"debug", "info", "warn", "error"}, "least level to log; info has every write, debug every read")
 }
@@ -37,8 +40,11 @@ func (f *serviceFlags) config(cmd *cobra.Command) (cfg service.Config, err error
 	if err := inRange("effort", f.effort, 0, service.MaxEffort); err != nil {
 		return cfg, err
 	}
+	if f.idle < 0 {
+		return cfg, badInputf("--idle-search must not be below 0")
+	}
 	cfg = service.Config{
-		Effort: f.effort, Seed: f.seed,
+		Effort: f.effort, Seed: f.seed, IdleSearch: f.idle,
 		Logger: telemetry.NewLogger(cmd.ErrOrStderr(), logLevels[f.logLevel.value], wantsJSON(cmd)),
 	}
 	cfg.Solver, err = f.solver.open(cmd.ErrOrStderr())

@@ -44,7 +44,7 @@ func startServe(t *testing.T, db string, flags ...string) (url string, stop func
 	printed, out := io.Pipe()
 	ended := make(chan error)
 	go func() {
-		err := execute(ctx, out, append([]string{"serve", "--json", "--listen", "127.0.0.1:0", "--db", db, "--effort", "10"}, flags...)...)
+		err := execute(ctx, out, append([]string{"serve", "--json", "--listen", "127.0.0.1:0", "--db", db, "--effort", "10", "--idle-search", "0"}, flags...)...)
 		out.CloseWithError(err)
 		ended <- err
 		close(ended)

@@ -137,7 +137,7 @@ func (a *api) ready(ctx context.Context, _ *struct{}) (health, error) {
 		return health{}, err
 	case err != nil:
 		a.logger.WarnContext(ctx, "not ready", "error", err)
-		return health{}, newProblem(http.StatusServiceUnavailable, events.ErrUnavailable.Error()+": the service's log says why")
+		return health{}, newProblem(http.StatusServiceUnavailable, "the store cannot be read or written: the service's log says why")
 	}
 	return health{"ok"}, nil
 }

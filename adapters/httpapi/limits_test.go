@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/castplan/castplan/events"
+	"github.com/castplan/castplan/service"
 )
 
 func nested(levels int) string { return strings.Repeat("[", levels) + strings.Repeat("]", levels) }
@@ -112,7 +113,7 @@ func TestUploadsShareABudget(t *testing.T) {
 // A fault that will pass tells the client to come again.
 func TestPassingFaultsAskForARetry(t *testing.T) {
 	a := &api{logger: slog.New(slog.DiscardHandler)}
-	for kind, status := range map[error]int{events.ErrUnavailable: 503} {
+	for kind, status := range map[error]int{events.ErrUnavailable: 503, service.ErrBusy: 429} {
 		if p := a.problemOf(t.Context(), fmt.Errorf("append: %w", kind)); p.Status != status || p.GetHeaders().Get("Retry-After") == "" {
 			t.Errorf("%v: got %d, %v", kind, p.Status, p.GetHeaders())
 		}

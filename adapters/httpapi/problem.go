@@ -80,6 +80,7 @@ var statuses = []struct {
 	{service.ErrNotFound, http.StatusNotFound},
 	{service.ErrConflict, http.StatusConflict},
 	{service.ErrInvalid, http.StatusUnprocessableEntity},
+	{service.ErrBusy, http.StatusTooManyRequests},
 	{service.ErrNotYet, http.StatusGatewayTimeout},
 	{service.ErrStopping, http.StatusServiceUnavailable},
 	{events.ErrUnavailable, http.StatusServiceUnavailable},
