@@ -28,6 +28,10 @@ type Log interface {
 	// It fails with ErrConflict unless the stream ends at b.After, the records
 	// count on from there, and the receipts' keys are new to the plant.
 	Append(ctx context.Context, b Batch) error
+	// AppendInTurn is Append for a batch that is made while the plant's other writers
+	// wait, so it cannot lose a race. Compose may read the log, and must not write. If
+	// it stalls for seconds, it may lose its turn and fail with ErrUnavailable.
+	AppendInTurn(ctx context.Context, plant string, compose func() (Batch, error)) error
 	// Read gives the first records that match, in order. It may stop short of the
 	// limit to bound its memory, but gives none only when none match.
 	Read(ctx context.Context, q Query) ([]Record, error)
@@ -59,7 +63,6 @@ type Batch struct {
 	// from another of the same length, as after a restore.
 	AfterHash string
 	Records   []Record
-	Receipt   *Receipt
 	Receipts  []Receipt
 	// Lease, if set, must still be good by the store's clock, or the append fails
 	// with ErrLeaseLost.

@@ -36,6 +36,14 @@ type schema struct {
 	upcasts []func(json.RawMessage) (json.RawMessage, error)
 }
 
+// Blank gives an empty payload of this type, or nil for a type that is not known.
+func (t Type) Blank() Payload {
+	if s, known := schemas[t]; known {
+		return s.blank()
+	}
+	return nil
+}
+
 func (s schema) version() int { return len(s.upcasts) + 1 }
 
 func (s schema) decode(version int, data json.RawMessage) (_ Payload, err error) {

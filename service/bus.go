@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"strconv"
 	"sync"
 
 	"github.com/ThreeDotsLabs/watermill"
@@ -17,10 +18,10 @@ import (
 const (
 	committedTopic = "committed"
 	plantKey       = "plant"
-	typeKey        = "type"
+	inputsKey      = "inputs"
 )
 
-// bus carries committed events to the replanning loops and the subscribers. Its
+// bus carries word of commits to the replanning loops and the subscribers. Its
 // handlers only raise signals: each consumer then reads the state or the log at
 // its own pace, so a slow one holds up no one and misses nothing.
 type bus struct {
@@ -38,7 +39,7 @@ func (s *Service) openBus(ctx context.Context) (*bus, error) {
 	// GoChannel keeps order only when it blocks on acknowledgements.
 	b := &bus{gochannel.NewGoChannel(gochannel.Config{BlockPublishUntilSubscriberAck: true}, logger), router, make(chan error, 1)}
 	router.AddConsumerHandler("replanning", committedTopic, b.channel, func(m *message.Message) error {
-		if !events.Type(m.Metadata.Get(typeKey)).IsDecision() {
+		if m.Metadata.Get(inputsKey) == "true" {
 			s.stream(m.Metadata.Get(plantKey)).changed.raise()
 		}
 		return nil
@@ -62,44 +63,21 @@ func (s *Service) openBus(ctx context.Context) (*bus, error) {
 
 func (b *bus) close() error { return errors.Join(b.router.Close(), b.channel.Close(), <-b.stopped) }
 
-// relay publishes a plant's events from the log: in order, and only what is
-// committed.
-func (s *Service) relay(ctx context.Context, st *stream, published events.Position) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-st.committed:
-		}
-		var err error
-		if published, err = s.publish(ctx, st, published); err != nil && ctx.Err() == nil {
-			s.cfg.Logger.ErrorContext(ctx, "cannot publish events", "plant", st.plant, "error", err)
-			pause(ctx, s.cfg.pace.firstRetry)
-			st.committed.raise()
-		}
-	}
-}
-
-// publish stops at the folded head, so that whoever hears of an event finds it
-// in the state.
-func (s *Service) publish(ctx context.Context, st *stream, published events.Position) (events.Position, error) {
-	head := st.position()
-	if head == published {
-		return published, nil
-	}
-	for r, err := range events.Scan(ctx, st.log, events.Query{Plant: st.plant, After: published, Through: head}) {
-		if err != nil {
-			return published, err
-		}
-		m := message.NewMessage(r.Hash, r.Bytes)
+// relay tells the bus that a plant's state has moved on: one message for however many
+// events came meanwhile.
+func (s *Service) relay(ctx context.Context, st *stream) {
+	for told := events.Position(0); st.committed.await(ctx); {
+		st.mu.RLock()
+		head, lastInput := st.head, st.lastInput
+		st.mu.RUnlock()
+		m := message.NewMessage(head.Hash, nil)
 		m.Metadata.Set(plantKey, st.plant)
-		m.Metadata.Set(typeKey, string(r.Type))
+		m.Metadata.Set(inputsKey, strconv.FormatBool(lastInput != told))
 		if err := s.bus.channel.Publish(committedTopic, m); err != nil {
-			return published, err
+			s.cfg.Logger.ErrorContext(ctx, "cannot pass events on", "plant", st.plant, "error", err)
 		}
-		published = r.Position
+		told = lastInput
 	}
-	return published, nil
 }
 
 // watchers are the subscriptions and waits on each plant.

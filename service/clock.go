@@ -127,16 +127,6 @@ func clockDue(s *projections.State, now time.Time) []events.Payload {
 	return []events.Payload{&events.ClockSet{Clock: clock}}
 }
 
-// watchClock polls, since a timer set for midnight would miss it on a machine
-// that sleeps or has its clock set.
-func (s *Service) watchClock(ctx context.Context) {
-	for pause(ctx, s.cfg.pace.tick) {
-		for _, st := range s.allStreams() {
-			s.followClock(ctx, st)
-		}
-	}
-}
-
 // followClock appends the time if it is due. Like any commit, it also settles a write
 // whose outcome was in doubt.
 func (s *Service) followClock(ctx context.Context, st *stream) {

@@ -53,7 +53,7 @@ func TestASteadyStreamDoesNotStarveThePlanner(t *testing.T) {
 
 // A burst that comes while the planner is idle is solved once.
 func TestABurstWaitsForALull(t *testing.T) {
-	st, s := newStream(nil, "main"), &Service{cfg: Config{pace: pace{quiet: time.Hour, patience: time.Hour}}}
+	st, s := new(Service).newStream("main"), &Service{cfg: Config{pace: pace{quiet: time.Hour, patience: time.Hour}}}
 	ctx, cancel := context.WithCancel(t.Context())
 	ended := make(chan bool)
 	go func() {

@@ -11,59 +11,49 @@ import (
 // Latest stands for the end of the log, wherever that is when it is read.
 const Latest events.Position = math.MaxInt64
 
-func (st *stream) position() events.Position {
-	st.mu.RLock()
-	defer st.mu.RUnlock()
-	return st.head.Position
-}
-
-// reading gives a plant's stream, which is empty if it has no events.
-func (s *Service) reading(plant string) *stream {
-	if st := s.stream(plant); st != nil {
-		return st
-	}
-	return newStream(s.cfg.Log, plant)
-}
-
 // ViewBook shows view the book as of a position, and returns that position.
 func (s *Service) ViewBook(ctx context.Context, plant string, at events.Position, view func(*projections.Book)) (events.Position, error) {
-	state := s.reading(plant).view()
+	st, err := s.current(ctx, plant)
+	if err != nil {
+		return 0, err
+	}
+	state := st.view()
 	if last := state.Plan.Last; last != nil && at == last.BasedOn {
 		view(&state.Basis)
 		return at, nil
 	}
-	state, err := s.stateAt(ctx, plant, at)
-	if err != nil {
+	if state, err = st.rewind(ctx, state, at); err != nil {
 		return 0, err
 	}
 	view(&state.Book)
 	return state.Position, nil
 }
 
-// stateAt gives a private copy of the state as of a position. That of an earlier
-// position has no pattern pool.
+// stateAt gives a private copy of the state as of a position.
 func (s *Service) stateAt(ctx context.Context, plant string, at events.Position) (*projections.State, error) {
-	state := s.reading(plant).view()
+	st, err := s.current(ctx, plant)
+	if err != nil {
+		return nil, err
+	}
+	return st.rewind(ctx, st.view(), at)
+}
+
+// rewind folds an earlier state from the snapshot before it.
+func (st *stream) rewind(ctx context.Context, now *projections.State, at events.Position) (*projections.State, error) {
 	switch {
-	case at == Latest || at == state.Position:
-		return state, nil
-	case at < 0 || at > state.Position:
-		return nil, beyond(at, state.Position)
+	case at == Latest || at == now.Position:
+		return now, nil
+	case at < 0 || at > now.Position:
+		return nil, beyond(at, now.Position)
 	}
-	if state = new(projections.State); at == 0 {
-		return state, nil
+	f, err := st.restore(ctx, at)
+	if err == nil {
+		err = f.readOn(ctx, st.log, at, nil)
 	}
-	for r, err := range events.Scan(ctx, s.cfg.Log, events.Query{Plant: plant, Through: at}) {
-		if err != nil {
-			return nil, err
-		}
-		e, err := r.Decode()
-		if err != nil {
-			return nil, err
-		}
-		state.Apply(e)
+	if err != nil {
+		return nil, err
 	}
-	return state, nil
+	return &f.state, nil
 }
 
 func beyond(at, head events.Position) error {

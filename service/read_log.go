@@ -13,7 +13,11 @@ const subscriberPage = 500
 // Events gives up to limit records after a position, and the end of the log. It
 // may give fewer, but gives none only at the end.
 func (s *Service) Events(ctx context.Context, plant string, after events.Position, limit int) ([]events.Record, events.Position, error) {
-	head := s.reading(plant).position()
+	st, err := s.current(ctx, plant)
+	if err != nil {
+		return nil, 0, err
+	}
+	head := st.position()
 	switch {
 	case after < 0 || after > head:
 		return nil, head, beyond(after, head)

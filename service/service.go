@@ -6,11 +6,15 @@ package service
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"log/slog"
 	"maps"
+	"os"
+	"runtime"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -32,15 +36,21 @@ type Config struct {
 	// IdleSearch is how long a plant must be quiet before the service searches on for a
 	// better plan. Zero turns that search off.
 	IdleSearch time.Duration
+	// MaxSolves bounds the solves that run at once, over all plants. Zero means one more
+	// than there are cores.
+	MaxSolves int
+	// Publisher of nil publishes nothing.
+	Publisher Publisher
 	// Logger of nil discards.
 	Logger *slog.Logger
 	// Progress, if set, hears how each full solve is going.
 	Progress func(plant string, p planner.Progress)
 
 	// Tests replace these.
-	solve solveFunc
-	now   func() time.Time
-	pace  pace
+	solve  solveFunc
+	now    func() time.Time
+	pace   pace
+	rhythm rhythm
 }
 
 // solveFunc is the planner.
@@ -62,11 +72,29 @@ var defaultPace = pace{
 	tick: 10 * time.Second,
 }
 
-// Service serves every plant of one log. It is safe for concurrent use.
+// rhythm says how instances keep in step.
+type rhythm struct {
+	// poll is how often the heads of all logs are read.
+	poll time.Duration
+	// Every beat an instance renews its leases for a life.
+	beat, life time.Duration
+}
+
+// A dead instance's plants are taken within life + beat.
+var defaultRhythm = rhythm{poll: time.Second, beat: 2 * time.Second, life: 7 * time.Second}
+
+// Service serves every plant of one log, alone or beside other instances. It is safe for concurrent use.
 type Service struct {
 	cfg      Config
 	bus      *bus
 	watchers watchers
+	health   health
+
+	// name is this instance's, and is never used again.
+	name                 string
+	pollNow, leasesMoved signal
+	// freeSince belongs to attend. It has the plants that were left for others to take.
+	freeSince map[*stream]time.Time
 
 	// running ends when the service drains.
 	running context.Context
@@ -76,39 +104,43 @@ type Service struct {
 	// open is read-locked by each write, so that Close waits for them.
 	open   sync.RWMutex
 	closed bool
-	// founding is held by a write to a plant that has no events.
-	founding sync.Mutex
 
 	mu      sync.RWMutex
 	streams map[string]*stream
 }
 
-// Open folds the log, checking its hash chain, and starts planning whatever is
-// not yet taken in. The context bounds only the start-up.
+// Open folds each plant's log from its last snapshot, checking the hash chain from
+// there, and starts planning for its share of the plants. The context bounds only the
+// start-up.
 func Open(ctx context.Context, cfg Config) (*Service, error) {
-	s := &Service{cfg: cfg.withDefaults(), streams: map[string]*stream{}}
-	plants, err := cfg.Log.Plants(ctx)
+	host, _ := os.Hostname() // it only helps an operator to read the leases
+	s := &Service{
+		cfg: cfg.withDefaults(), streams: map[string]*stream{}, pollNow: newSignal(), leasesMoved: newSignal(),
+		name: fmt.Sprintf("%s/%d/%s", host, os.Getpid(), rand.Text()),
+	}
+	streams, err := s.loadAll(ctx)
 	if err != nil {
 		return nil, err
-	}
-	streams := make([]*stream, len(plants))
-	for i, plant := range plants {
-		streams[i] = newStream(cfg.Log, plant)
-		if err := streams[i].catchUp(ctx); err != nil {
-			return nil, fmt.Errorf("load plant %q: %w", plant, err)
-		}
 	}
 	if s.bus, err = s.openBus(context.WithoutCancel(ctx)); err != nil {
 		return nil, err
 	}
 	s.running, s.drain = context.WithCancel(context.WithoutCancel(ctx))
 	for _, st := range streams {
-		// A day may have passed since the last run: no plan is to be made for it.
-		s.followClock(s.running, st)
-		s.start(st, st.head.Position)
+		s.adopt(st)
 	}
+	s.attend(ctx)
+	s.spawn(func() { s.keepLeases(s.running) })
+	for _, st := range streams {
+		// The term does this too, but the first reader must not find yesterday's plan current.
+		if st.term.Load().active() {
+			s.followClock(ctx, st)
+		}
+	}
+	s.spawn(func() { s.poll(s.running) })
+	s.spawn(func() { s.cfg.Log.Watch(s.running, s.wake) })
 	s.observe(s.running)
-	s.workers.Go(func() { s.watchClock(s.running) })
+	s.observePublisher(s.running)
 	return s, nil
 }
 
@@ -121,20 +153,24 @@ func (c Config) withDefaults() Config {
 	if c.now == nil {
 		c.now = time.Now
 	}
+	c.rhythm = cmp.Or(c.rhythm, defaultRhythm)
+	if c.MaxSolves <= 0 {
+		c.MaxSolves = runtime.GOMAXPROCS(0) + 1
+	}
+	c.solve = bounded(c.solve, int64(c.MaxSolves), c.pace.patience)
 	return c
 }
 
-// start serves a plant, publishing its events after a position.
-func (s *Service) start(st *stream, published events.Position) {
-	s.mu.Lock()
-	s.streams[st.plant] = st
-	s.mu.Unlock()
-	st.changed.raise()
-	s.workers.Go(func() { s.relay(s.running, st, published) })
-	s.workers.Go(func() { s.keepPlanned(s.running, st) })
+// spawn runs a task that Close waits for, unless the service is draining.
+func (s *Service) spawn(task func()) {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	if s.running.Err() == nil {
+		s.workers.Go(task)
+	}
 }
 
-// stream gives nil for a plant that has no events.
+// stream gives nil for a plant that is not known here yet.
 func (s *Service) stream(plant string) *stream {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
@@ -144,20 +180,16 @@ func (s *Service) stream(plant string) *stream {
 func (s *Service) allStreams() []*stream {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
-	return slices.Collect(maps.Values(s.streams))
+	return slices.SortedFunc(maps.Values(s.streams), func(a, b *stream) int { return strings.Compare(a.plant, b.plant) })
 }
 
-// Ready fails when the service is draining or cannot read its store.
-func (s *Service) Ready(ctx context.Context) error {
-	if s.running.Err() != nil {
-		return ErrStopping
-	}
-	return s.cfg.Log.Ping(ctx)
+// Drain discards any running solve, gives up the leases, and ends every wait and
+// subscription. Reads and writes still work, so that requests under way can finish.
+func (s *Service) Drain() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.drain()
 }
-
-// Drain discards any running solve and ends every wait and subscription. Reads
-// and writes still work, so that requests under way can finish.
-func (s *Service) Drain() { s.drain() }
 
 // Close drains the service and waits for its work to stop. It leaves the log open.
 func (s *Service) Close() error {

@@ -1,43 +1,53 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"log/slog"
 	"sync"
+	"sync/atomic"
 
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/projections"
 )
 
-// maxConflicts bounds how often one write starts again because the log moved.
-const maxConflicts = 3
-
 // stream is one plant's log and what it folds to.
 type stream struct {
-	plant string
-	log   events.Log
-	// committed wakes the relay, and changed the replanning loop.
-	committed, changed signal
+	plant  string
+	log    events.Log
+	logger *slog.Logger
+	// committed wakes the relay, changed the replanning loop, and behind the follower.
+	committed, changed, behind signal
+	// term is the last for which this instance held the lease, or nil.
+	term atomic.Pointer[term]
 
-	// writing is held from reading the state to folding what was appended. Its
-	// holder may read the fields below without mu.
+	// writing is held from reading the state to installing the next one. Its holder
+	// may read the fields below without mu.
 	writing sync.Mutex
-	// unsure is set when the log may hold more than was folded: a commit that
-	// reports an error may yet have happened.
-	unsure bool
+	writes  rounds[*write]
+	// looking is held while the log's head is read for those in looks.
+	looking sync.Mutex
+	looks   rounds[*error]
 
-	mu    sync.RWMutex
-	head  events.Head
-	state projections.State
+	mu sync.RWMutex
+	// fold has only what is on disk, and only whole batches.
+	fold
 	// plan is the state's, whole and assembled. It is replaced, never changed.
 	plan *domain.Plan
 	// solveFails is set from a failed solve to the next that succeeds.
 	solveFails bool
+	// unreadable is why the log could not be folded to its end, if no retry can help.
+	unreadable error
 }
 
-func newStream(log events.Log, plant string) *stream {
-	return &stream{plant: plant, log: log, head: events.Head{Plant: plant}, committed: newSignal(), changed: newSignal()}
+func (s *Service) newStream(plant string) *stream {
+	return &stream{
+		plant: plant, log: s.cfg.Log, logger: s.cfg.Logger, fold: fold{head: events.Head{Plant: plant}},
+		committed: newSignal(), changed: newSignal(), behind: newSignal(),
+	}
 }
 
 // view gives a private copy of the state.
@@ -47,110 +57,130 @@ func (st *stream) view() *projections.State {
 	return st.state.Clone()
 }
 
-// appendFunc says what to append to the state as it stands, and gives the
-// receipt to store with it, if any.
-type appendFunc func(*projections.State) ([]events.Payload, *events.Receipt, error)
-
-// commit appends and folds what compose gives, and returns the log's position.
-func (st *stream) commit(ctx context.Context, origin events.Origin, compose appendFunc) (events.Position, error) {
-	st.writing.Lock()
-	defer st.writing.Unlock()
-	// A caller that hangs up must not leave the outcome in doubt.
-	ctx = context.WithoutCancel(ctx)
-	for conflicts := 0; ; conflicts++ {
-		err := st.tryCommit(ctx, origin, compose)
-		if !errors.Is(err, events.ErrConflict) || conflicts == maxConflicts {
-			return st.head.Position, err
-		}
-	}
+// end gives the head that has been folded.
+func (st *stream) end() events.Head {
+	st.mu.RLock()
+	defer st.mu.RUnlock()
+	return st.head
 }
 
-func (st *stream) tryCommit(ctx context.Context, origin events.Origin, compose appendFunc) error {
-	if st.unsure {
-		if err := st.catchUp(ctx); err != nil {
-			return err
+func (st *stream) position() events.Position { return st.end().Position }
+
+func (st *stream) fault() error {
+	st.mu.RLock()
+	defer st.mu.RUnlock()
+	return st.unreadable
+}
+
+// draft gives the holder of writing a fold to carry on, and then install or drop.
+func (st *stream) draft() *fold {
+	f := st.fold
+	f.state = *st.state.Clone()
+	// A clone would copy these lists to add to them. The one writer may use the room
+	// past their ends, where no reader looks.
+	f.state.Pending, f.state.Revisions = st.state.Pending, st.state.Revisions
+	return &f
+}
+
+// install shows readers a fold, and wakes the relay.
+func (st *stream) install(f *fold) (err error) {
+	plan := st.plan
+	if last := f.state.Plan.Last; last == nil {
+		plan = nil
+	} else if last != st.state.Plan.Last {
+		plan, err = f.state.Plan.Assemble()
+	}
+	st.mu.Lock()
+	st.fold, st.plan = *f, plan
+	st.mu.Unlock()
+	st.committed.raise()
+	return err
+}
+
+// refresh returns once the state has all that the log had when it was called. Those
+// who call together share one query, and most need nothing more.
+func (st *stream) refresh(ctx context.Context) (err error) {
+	st.looks.join(&st.looking, &err, func(callers []*error) {
+		err := st.look(context.WithoutCancel(ctx))
+		for _, caller := range callers {
+			*caller = err
 		}
-	}
-	payloads, receipt, err := compose(&st.state)
-	if err != nil || len(payloads) == 0 && receipt == nil {
-		return err
-	}
-	records, err := st.head.Seal(origin, payloads...)
+	})
+	return err
+}
+
+func (st *stream) look(ctx context.Context) error {
+	before := st.end()
+	stored, err := st.log.Head(ctx, st.plant)
 	if err != nil {
 		return err
 	}
-	if receipt != nil {
-		receipt.Position = st.head.Position + events.Position(len(records))
+	// This instance's own appends may overtake the answer.
+	covered := func() bool {
+		now := st.end()
+		return st.fault() == nil &&
+			(stored == before || stored == now || before.Position < stored.Position && stored.Position < now.Position)
 	}
-	err = st.log.Append(ctx, events.Batch{Plant: st.plant, After: st.head.Position, Records: records, Receipt: receipt})
-	if err == nil {
-		err = st.fold(records)
-	}
-	st.unsure = err != nil
-	return err
-}
-
-// fold takes the state from the stored bytes, just as a restart would. Readers
-// see all of a batch or none of it.
-func (st *stream) fold(records []events.Record) (err error) {
-	head, decoded := st.head, make([]events.Event, len(records))
-	for i := range records {
-		if decoded[i], head, err = head.Follow(&records[i]); err != nil {
-			return err
-		}
-	}
-	return st.update(func() error {
-		for _, e := range decoded {
-			st.state.Apply(e)
-		}
-		st.head = head
+	if covered() {
 		return nil
-	})
+	}
+	st.writing.Lock()
+	defer st.writing.Unlock()
+	if covered() {
+		return nil
+	}
+	return st.catchUp(ctx)
 }
 
-// catchUp folds whatever the log holds beyond the head.
+// catchUp folds whatever the log holds beyond the head. The caller holds writing.
 func (st *stream) catchUp(ctx context.Context) error {
-	err := st.update(func() error {
-		for r, err := range events.Scan(ctx, st.log, events.Query{Plant: st.plant, After: st.head.Position, Annexes: true}) {
-			if err != nil {
-				return err
-			}
-			e, head, err := st.head.Follow(r)
-			if err != nil {
-				return err
-			}
-			st.state.Apply(e)
-			st.head = head
-		}
-		return nil
-	})
-	st.unsure = err != nil
-	return err
-}
-
-// update changes the state, keeps the plan in step with it, and wakes the relay.
-func (st *stream) update(change func() error) error {
-	st.mu.Lock()
-	defer st.mu.Unlock()
-	defer st.committed.raise()
-	before := st.state.Plan.Last
-	err := change()
-	if st.state.Plan.Last == before {
+	stored, err := st.log.Head(ctx, st.plant)
+	if err != nil {
 		return err
 	}
-	plan, planErr := st.state.Plan.Assemble()
-	st.plan = plan
-	return errors.Join(err, planErr)
+	if err = st.reach(ctx, stored); !errors.Is(err, events.ErrUnavailable) {
+		st.mu.Lock()
+		st.unreadable = err
+		st.mu.Unlock()
+	}
+	return err
 }
 
-// signal wakes one goroutine. Raising it never blocks, and is never lost.
-type signal chan struct{}
-
-func newSignal() signal { return make(signal, 1) }
-
-func (s signal) raise() {
-	select {
-	case s <- struct{}{}:
-	default:
+// reach extends the state to a head if it can, and otherwise loads it afresh.
+func (st *stream) reach(ctx context.Context, to events.Head) error {
+	if at := st.head; at.Position > 0 {
+		err := st.extend(ctx, to)
+		if err == nil {
+			return nil
+		}
+		if hash, readErr := hashAt(ctx, st.log, st.plant, at.Position); readErr != nil || hash == at.Hash {
+			return cmp.Or(readErr, err)
+		}
+		st.logger.WarnContext(ctx, "the log is not the one that was read before, as after a restore; loading it again", "plant", st.plant)
+		// What is being solved or published belongs to the other log.
+		st.term.Load().end()
 	}
+	if to == st.head {
+		return nil
+	}
+	f, err := st.load(ctx, to.Position)
+	if err != nil {
+		return err
+	}
+	return st.install(f)
+}
+
+// extend only reads the store.
+func (st *stream) extend(ctx context.Context, to events.Head) error {
+	if to == st.head {
+		return nil
+	}
+	f := st.draft()
+	if err := f.readOn(ctx, st.log, to.Position, nil); err != nil {
+		return err
+	}
+	if f.head != to {
+		return fmt.Errorf("%w: the log of plant %q changed as it was read", events.ErrUnavailable, st.plant)
+	}
+	return st.install(f)
 }

@@ -79,6 +79,9 @@ func newRig(t *testing.T, cfg Config) *rig {
 	if cfg.pace == (pace{}) {
 		cfg.pace = pace{time.Millisecond, 5 * time.Millisecond, time.Millisecond, 4 * time.Millisecond, 5 * time.Millisecond}
 	}
+	if cfg.rhythm == (rhythm{}) {
+		cfg.rhythm = rhythm{poll: 20 * time.Millisecond, beat: 200 * time.Millisecond, life: forever}
+	}
 	cfg.Logger = slog.New(slog.NewTextHandler(&r.logged, nil))
 	var err error
 	r.Service, err = Open(t.Context(), cfg)

@@ -2,9 +2,17 @@ package service
 
 import (
 	"context"
+	"errors"
 	"strings"
+	"time"
 	"unicode"
 	"unicode/utf8"
+
+	"go.opentelemetry.io/otel"
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/codes"
+	"go.opentelemetry.io/otel/propagation"
+	"go.opentelemetry.io/otel/trace"
 
 	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/projections"
@@ -38,7 +46,7 @@ func (r *Request) validate() error {
 }
 
 // Recall gives the answer to an earlier write with the request's key. Every
-// write does this too; a front end asks first, since a body that was valid then
+// write gives it too; a front end asks first, since a body that was valid then
 // need not be valid now.
 func (s *Service) Recall(ctx context.Context, r Request) (p events.Position, found bool, err error) {
 	if err := r.validate(); err != nil || r.Key == "" {
@@ -48,10 +56,16 @@ func (s *Service) Recall(ctx context.Context, r Request) (p events.Position, fou
 	if err != nil || receipt == nil {
 		return 0, false, err
 	}
+	p, err = r.repeat(receipt)
+	return p, err == nil, err
+}
+
+// repeat answers a request whose key has a receipt.
+func (r *Request) repeat(receipt *events.Receipt) (events.Position, error) {
 	if receipt.Fingerprint != r.Fingerprint {
-		return 0, false, refuse(ErrConflict, "the idempotency key %q was used for a different request", r.Key)
+		return 0, refuse(ErrConflict, "the idempotency key %q was used for a different request", r.Key)
 	}
-	return receipt.Position, true, nil
+	return receipt.Position, nil
 }
 
 // write runs a command. A plant is served from its first event on, so a refused
@@ -65,46 +79,83 @@ func (s *Service) write(ctx context.Context, r Request, c command) (events.Posit
 	if s.closed {
 		return 0, ErrStopping
 	}
-	if st := s.stream(r.Plant); st != nil {
-		return s.writeTo(ctx, st, r, c)
+	st := s.stream(r.Plant)
+	if st == nil {
+		st = s.newStream(r.Plant)
+		defer func() {
+			if st.position() > 0 {
+				s.adopt(st).behind.raise()
+			}
+		}()
 	}
-	s.founding.Lock()
-	defer s.founding.Unlock()
-	if st := s.stream(r.Plant); st != nil {
-		return s.writeTo(ctx, st, r, c)
-	}
-	st := newStream(s.cfg.Log, r.Plant)
-	p, err := s.writeTo(ctx, st, r, c)
-	if st.head.Position > 0 || st.unsure {
-		s.start(st, 0)
-	}
-	return p, err
-}
-
-func (s *Service) writeTo(ctx context.Context, st *stream, r Request, c command) (events.Position, error) {
-	var (
-		first  events.Position
-		repeat bool
-		origin = events.Origin{Time: s.cfg.now(), Actor: r.Actor, Cause: r.Cause, Trace: r.Trace}
-	)
-	p, err := st.commit(ctx, origin, func(state *projections.State) (_ []events.Payload, receipt *events.Receipt, err error) {
-		if first, repeat, err = s.Recall(ctx, r); err != nil || repeat {
-			return nil, nil, err
-		}
-		payloads, err := c.on(state, s.cfg.now())
-		if err != nil {
-			return nil, nil, err
-		}
+	w := &write{request: &r, origin: events.Origin{Time: s.cfg.now(), Actor: r.Actor, Cause: r.Cause, Trace: r.Trace}}
+	refused := false
+	w.compose = func(state *projections.State) (payloads []events.Payload, receipt *events.Receipt, err error) {
 		if r.Key != "" {
 			receipt = &events.Receipt{Key: r.Key, Fingerprint: r.Fingerprint}
 		}
-		return payloads, receipt, nil
-	})
-	switch {
-	case err != nil:
-		return 0, err
-	case repeat:
-		return first, nil
+		payloads, err = c.on(state, s.cfg.now())
+		refused = err != nil
+		return payloads, receipt, err
 	}
-	return p, nil
+	traced(ctx, st, w)
+	s.health.wrote(w.err, s.cfg.rhythm.beat)
+	// The store refuses a key that is taken, so only a refusal has to look: it may be the
+	// repeat of a write that has changed the state.
+	if refused && r.Key != "" && !errors.Is(w.err, events.ErrUnavailable) {
+		if first, found, err := s.Recall(ctx, r); found || err != nil {
+			return first, err
+		}
+	}
+	return w.position, w.err
+}
+
+// holderRetry is how often the lease holder tries a store that is unavailable.
+const holderRetry = 500 * time.Millisecond
+
+// commit appends what compose gives, and returns the log's position. In the context of a
+// term the append is fenced by its lease, and outlasts an outage for as long as the term
+// does, so that a long solve is not lost to a short one.
+func (st *stream) commit(ctx context.Context, origin events.Origin, compose appendFunc) (events.Position, error) {
+	t, _ := ctx.Value(termKey{}).(*term)
+	for {
+		w := &write{origin: origin, compose: compose}
+		if t != nil {
+			w.lease = &t.lease
+			w.compose = func(state *projections.State) ([]events.Payload, *events.Receipt, error) {
+				if !t.active() {
+					return nil, nil, events.ErrLeaseLost
+				}
+				return compose(state)
+			}
+		}
+		if trace.SpanContextFromContext(ctx).IsValid() {
+			traced(ctx, st, w)
+		} else {
+			st.submit(ctx, w)
+		}
+		// A lease that ran out is good again if it is renewed before another takes it.
+		if t == nil || !errors.Is(w.err, events.ErrUnavailable) && !errors.Is(w.err, events.ErrLeaseLost) {
+			return w.position, w.err
+		}
+		if !pause(ctx, holderRetry) {
+			return 0, ctx.Err()
+		}
+	}
+}
+
+// traced submits a write inside a span, which covers its wait for the group.
+func traced(ctx context.Context, st *stream, w *write) {
+	if !trace.SpanContextFromContext(ctx).IsValid() && w.origin.Parent != "" {
+		ctx = propagation.TraceContext{}.Extract(ctx, propagation.MapCarrier{"traceparent": w.origin.Parent, "tracestate": w.origin.State})
+	}
+	ctx, span := otel.Tracer(instrumentation).Start(ctx, "append")
+	defer span.End()
+	if st.submit(ctx, w); !span.IsRecording() {
+		return
+	}
+	span.SetAttributes(attribute.String("plant", st.plant), attribute.Int64("position", int64(w.position)))
+	if errors.Is(w.err, events.ErrUnavailable) {
+		span.SetStatus(codes.Error, w.err.Error())
+	}
 }

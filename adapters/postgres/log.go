@@ -2,6 +2,7 @@ package postgres
 
 import (
 	"context"
+	"database/sql"
 	"errors"
 	"fmt"
 	"math"
@@ -18,18 +19,66 @@ const timePerByte = time.Microsecond
 
 // Append implements events.Log, in one round trip.
 func (s *Store) Append(ctx context.Context, b events.Batch) error {
-	if b.Receipt != nil {
-		b.Receipts = append(b.Receipts, *b.Receipt)
+	return s.announce(b, s.append(ctx, s.db.Writer, b))
+}
+
+// AppendInTurn implements events.Log. Those who wait get their turns in order.
+func (s *Store) AppendInTurn(ctx context.Context, plant string, compose func() (events.Batch, error)) error {
+	// A transaction of database/sql would end with the context of its first statement.
+	var conn *sql.Conn
+	err := s.db.Do(ctx, "append", func(ctx context.Context) (err error) {
+		conn, err = s.db.Writer.Conn(ctx)
+		return err
+	})
+	if err != nil {
+		return err
 	}
+	defer conn.Close()
+	exec := func(statement string, args ...any) error {
+		return s.db.Do(ctx, "append", func(ctx context.Context) error {
+			_, err := conn.ExecContext(ctx, statement, args...)
+			return err
+		})
+	}
+	var b events.Batch
+	if err = exec(`BEGIN`); err == nil {
+		err = exec(`SELECT pg_advisory_xact_lock(hashtextextended('castplan/plant/' || $1, 0))`, plant)
+	}
+	if err == nil {
+		b, err = compose()
+	}
+	if err == nil {
+		err = s.append(ctx, conn, b)
+	}
+	if err != nil {
+		_ = exec(`ROLLBACK`) // if it fails, the pool drops the connection
+		return err
+	}
+	return s.announce(b, exec(`COMMIT`))
+}
+
+func (s *Store) announce(b events.Batch, err error) error {
+	if err == nil && len(b.Records) > 0 {
+		s.herald.announce(b.Plant)
+	}
+	return err
+}
+
+// session is a pool, or one of its connections.
+type session interface {
+	QueryRowContext(ctx context.Context, query string, args ...any) *sql.Row
+}
+
+func (s *Store) append(ctx context.Context, on session, b events.Batch) error {
 	args, size := appendArguments(b)
 	db := s.db
 	db.Patience += time.Duration(size) * timePerByte
-	err := db.Do(ctx, "append", func(ctx context.Context) error {
+	return db.Do(ctx, "append", func(ctx context.Context) error {
 		if err := sqlstore.CheckOrder(b); err != nil {
 			return err
 		}
 		var outcome string
-		err := db.Writer.QueryRowContext(ctx, `SELECT append_events($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)`, args...).Scan(&outcome)
+		err := on.QueryRowContext(ctx, `SELECT append_events($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)`, args...).Scan(&outcome)
 		switch e, refused := errors.AsType[*pgconn.PgError](err); {
 		case refused && e.Code == uniqueViolation:
 			return fmt.Errorf("%w: a key or a position is taken", events.ErrConflict)
@@ -40,10 +89,6 @@ func (s *Store) Append(ctx context.Context, b events.Batch) error {
 		}
 		return err
 	})
-	if err == nil && len(b.Records) > 0 {
-		s.herald.announce(b.Plant)
-	}
-	return err
 }
 
 // appendArguments turns a batch into columns, and counts its bytes.

@@ -14,15 +14,21 @@ import (
 
 // Append implements events.Log.
 func (s *Store) Append(ctx context.Context, b events.Batch) error {
-	if b.Receipt != nil {
-		b.Receipts = append(b.Receipts, *b.Receipt)
-	}
+	return s.AppendInTurn(ctx, b.Plant, func() (events.Batch, error) { return b, nil })
+}
+
+// AppendInTurn implements events.Log.
+func (s *Store) AppendInTurn(ctx context.Context, _ string, compose func() (events.Batch, error)) error {
 	return s.db.Do(ctx, "append", func(ctx context.Context) error {
 		tx, err := s.db.Writer.BeginTx(ctx, nil)
 		if err != nil {
 			return err
 		}
 		defer tx.Rollback() //nolint:errcheck // it fails, harmlessly, after a commit
+		b, err := compose()
+		if err != nil {
+			return err
+		}
 		for _, step := range []func(context.Context, *sql.Tx, events.Batch) error{checkLease, checkHead, insertRecords, insertReceipts} {
 			if err := step(ctx, tx, b); err != nil {
 				return err

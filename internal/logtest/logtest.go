@@ -30,6 +30,7 @@ func Run(t *testing.T, store Store) {
 		"FencesOldHolders":    fencesOldHolders,
 		"GivesALeaseOnce":     givesALeaseOnce,
 		"OpensTogether":       opensTogether,
+		"TakesTurns":          takesTurns,
 		"RacingWriters":       racingWriters,
 		"PagesLargeRecords":   pagesLargeRecords,
 	} {
@@ -184,6 +185,32 @@ func racingWriters(t *testing.T, open func() events.Store) {
 	all := scan(t, t, open(), events.Query{Plant: "p"})
 	if len(all) != writers*each || all[len(all)-1].Position != writers*each {
 		t.Errorf("the log has %d records, want positions 1 to %d", len(all), writers*each)
+	}
+}
+
+// Writers that read the head in their turn never conflict, and one that gives up
+// frees the turn.
+func takesTurns(t *testing.T, open func() events.Store) {
+	const each = 10
+	var group sync.WaitGroup
+	givenUp := errors.New("given up")
+	for _, log := range []events.Store{open(), open(), open()} {
+		group.Go(func() {
+			for range each {
+				refused := log.AppendInTurn(t.Context(), "p", func() (events.Batch, error) { return events.Batch{}, givenUp })
+				err := log.AppendInTurn(t.Context(), "p", func() (events.Batch, error) {
+					head, err := log.Head(t.Context(), "p")
+					return events.Batch{Plant: "p", After: head.Position, Records: []events.Record{record(head.Position + 1)}}, err
+				})
+				if err != nil || !errors.Is(refused, givenUp) {
+					t.Errorf("got %v, and %v on giving up", err, refused)
+				}
+			}
+		})
+	}
+	group.Wait()
+	if n := len(scan(t, t, open(), events.Query{Plant: "p"})); n != 3*each {
+		t.Errorf("the log has %d records", n)
 	}
 }
 
