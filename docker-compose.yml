@@ -9,7 +9,6 @@ x-database: &database postgres://castplan:${POSTGRES_PASSWORD:?put it in .env}@p
 x-broker: &broker amqp://castplan:${RABBITMQ_PASSWORD:?put it in .env}@rabbitmq:5672/
 
 x-ours: &ours
-  build: .
   read_only: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
@@ -56,6 +55,7 @@ services:
   # Makes an admin's token and the MES's, at the first start only.
   first-tokens:
     <<: *ours
+    build: .
     depends_on:
       postgres: {condition: service_healthy}
     environment:
@@ -70,6 +70,7 @@ services:
 
   castplan:
     <<: *ours
+    build: .
     restart: unless-stopped
     depends_on:
       first-tokens: {condition: service_completed_successfully}
@@ -93,6 +94,7 @@ services:
   # Imports a small synthetic works, at the first start only.
   first-case:
     <<: *ours
+    build: .
     depends_on:
       castplan: {condition: service_healthy}
     environment:

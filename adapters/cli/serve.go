@@ -54,6 +54,7 @@ func (f *serviceFlags) config(cmd *cobra.Command) (cfg service.Config, err error
 type serveCommand struct {
 	serviceFlags
 	db, broker, publicURL string
+	maxSolves             int
 	certificate           certificate
 }
 
@@ -76,6 +77,7 @@ OTEL_EXPORTER_OTLP_ENDPOINT, if that is set. With --json the log is JSON.`,
 	}
 	c.add(cmd, "info")
 	addStoreFlag(cmd.Flags(), &c.db)
+	cmd.Flags().IntVar(&c.maxSolves, "max-solves", 0, "solves at once, over all plants (default one more than the cores)")
 	cmd.Flags().StringVar(&c.broker, "broker", "", "amqp://, amqps:// or nats:// `URL` to publish events to and take commands from")
 	cmd.Flags().StringVar(&c.publicURL, "public-url", "", "`URL` at which subscribers reach this service, for the links in large messages")
 	cmd.Flags().StringVar(&c.certificate.certFile, "tls-cert", "", "PEM `file` of the certificate and its chain; serves HTTPS")
@@ -89,6 +91,10 @@ func (c *serveCommand) run(cmd *cobra.Command) (err error) {
 	if in.config, err = c.config(cmd); err != nil {
 		return err
 	}
+	if err := inRange("max-solves", c.maxSolves, 0, 1024); err != nil {
+		return err
+	}
+	in.config.MaxSolves = c.maxSolves
 	if in.tls, err = c.certificate.config(in.config.Logger); err != nil {
 		return err
 	}
@@ -97,6 +103,7 @@ func (c *serveCommand) run(cmd *cobra.Command) (err error) {
 			return inputError{err}
 		}
 		defer in.broker.Close()
+		in.config.Publisher = in.broker
 	}
 	// A start that is sure to be refused makes no file.
 	if err := checkAddress(ctx, c.listen, nil); err != nil && isMissing(c.db) {

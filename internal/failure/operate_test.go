@@ -21,21 +21,22 @@ import (
 func TestOneTraceFromRequestToPublish(t *testing.T) {
 	const trace, callersSpan = "0af7651916cd43dd8448eb211c80319c", "b7ad6b7169203331"
 	c, broker, db := newCollector(t), testbroker.NATS(t), stores[0].make(t)
-	n := newNode(t, db, "--broker", broker.URL, "--json", "--idle-search", "0")
+	n := newNode(t, db, "--broker", broker.URL, "--json", "--idle-search", "0", "--effort", "100")
 	n.env = []string{"OTEL_EXPORTER_OTLP_ENDPOINT=" + c.url, "OTEL_BSP_SCHEDULE_DELAY=20"}
 	n.token = castplan(t, "token", "create", "erp", "--role", "admin", "--db", db)
 	n.start().found(mainPlant)
-	at := ask[written](n, "POST", under(mainPlant)+"/orders", "["+order("rush", "", 20)+"]", "Traceparent", "00-"+trace+"-"+callersSpan+"-01")
+	whole := n.send("GET", under(mainPlant)+"/case", "").body
+	at := ask[written](n, "POST", under("north")+"/import", string(whole), "Traceparent", "00-"+trace+"-"+callersSpan+"-01")
 
 	named := func(name string) []span {
 		return c.matching(func(s span) bool { return s.trace == trace && s.name == name })
 	}
-	const request = "POST /v1/plants/{plant}/orders"
+	const request = "POST /v1/plants/{plant}/import"
 	eventually(t, "the spans", func() bool {
 		return !slices.ContainsFunc([]string{request, "append", "solve", "publish"}, func(name string) bool { return len(named(name)) == 0 })
 	})
 	metrics := string(n.send("GET", "/metrics", "").body)
-	event := readLog(n, mainPlant)[at.Position-1].Bytes
+	event := readLog(n, "north")[at.Position-1].Bytes
 	if code := n.end(syscall.SIGTERM); code != 0 {
 		t.Fatalf("castplan ended with %d", code)
 	}
@@ -54,7 +55,12 @@ func TestOneTraceFromRequestToPublish(t *testing.T) {
 	if root := named(request)[0]; root.parent != callersSpan || !strings.Contains(string(event), trace+"-"+root.id) {
 		t.Errorf("the request's span is %v, and its event %s", root, event)
 	}
-	for _, name := range []string{"planning_lag", "solve_duration", "plan_value", "plan_gap", "plan_churn", "pool_size", "publisher_lag"} {
+	names := []string{"planning_lag", "solve_duration", "plan_value", "plan_churn", "pool_size", "publisher_lag"}
+	// Without a solver library there is no bound.
+	if !strings.Contains(n.output(), "local search alone") {
+		names = append(names, "plan_gap")
+	}
+	for _, name := range names {
 		if !strings.Contains(metrics, "\ncastplan_"+name) {
 			t.Errorf("there is no metric castplan_%s", name)
 		}
