@@ -1,8 +1,6 @@
 package planner
 
 import (
-	"slices"
-
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/planner/internal/revise"
 )
@@ -24,12 +22,16 @@ func fullEffort(c *domain.Case) int {
 	return min(40+size/2, 100+size*3/8, 12_000)
 }
 
-// revisionEffort is the default for a repair: a fifth of a second for one order or
-// stock item, and more for many or for a day's capacity.
-func revisionEffort(c *domain.Case, change *revise.Change) int {
-	effort := 20 + len(change.Orders) + len(change.Stock)
-	if change.MoreCasting || slices.Contains(change.Days, true) {
-		effort += 60
+// revisionEffort is the default for a repair. A narrow change gets a quarter of a second, of
+// which it mostly needs a third, and a broad one its share of a hasty fresh solve.
+func revisionEffort(c *domain.Case, r *revise.Revision) int {
+	full := float64(fullEffort(c))
+	if r.Sweeping() {
+		return int(full * max(r.Novelty(), 0.4))
 	}
-	return min(effort*(1+len(c.Orders)/10_000), fullEffort(c))
+	narrow := (20 + min(r.Touched(), 40)) * (1 + len(c.Orders)/20_000)
+	return int(min(float64(narrow)+r.Breadth()*full/3, full))
 }
+
+// improvementEffort is the default for a round of Improve: 2.5 s for 4,000 orders.
+func improvementEffort(c *domain.Case) int { return 20 + fullEffort(c)/7 }

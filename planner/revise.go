@@ -2,118 +2,145 @@ package planner
 
 import (
 	"context"
+	"errors"
 	"math"
+	"slices"
 
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/planner/internal/assemble"
-	"github.com/castplan/castplan/planner/internal/budget"
-	"github.com/castplan/castplan/planner/internal/draft"
 	"github.com/castplan/castplan/planner/internal/revise"
+	"github.com/castplan/castplan/planner/lp"
 )
 
 // defaultMoveCost is what a revision must gain for each slab of the last plan that it
-// changes, where the policy does not say.
+// changes, where the policy does not say. docs/method.md has the trade-off behind it.
 const defaultMoveCost = 0.5
 
-// Revise repairs the previous plan for c. It solves again only the casts that the
-// difference between the two cases touches, and whatever survives keeps its id.
+// Revise repairs the previous plan for c. It solves again only what the difference
+// between the two cases touches, and whatever survives keeps its id. Where little
+// survives it also plans afresh, and takes that plan if it gains more than it moves.
 //
-// After a sweeping change, of the plant, the policy or a quarter of the orders, it
-// also plans afresh, and takes that plan if it gains more than it moves.
+// It never solves a MIP, always goes by the method Best, and returns a legal plan soon
+// after ctx ends.
 func Revise(ctx context.Context, c *domain.Case, previous Previous, o Options) (*Result, error) {
 	if previous.Case == nil || previous.Plan == nil {
-		return Replan(ctx, c, previous, o)
+		return Replan(ctx, c, previous, withoutMIP(o))
 	}
-	s, err := newSolve(c, previous, o)
+	s, r, err := startRevision(c, previous, o)
 	if err != nil {
 		return nil, err
 	}
-	change, calm := revise.Compare(previous.Case, s.works), defaultMoveCost
-	if c.Policy.MoveCost != nil {
-		calm = *c.Policy.MoveCost
+	s.allow(ctx, revisionEffort(c, r))
+	share := searchShare
+	if r.Sweeping() {
+		share = 0.15
 	}
-	if !change.Sweeping {
-		s.allow(ctx, revisionEffort(c, &change))
-		return s.finish(s.repair(s.budget, previous.Plan, change, calm))
-	}
-	s.allow(ctx, fullEffort(c))
-	repaired, err := s.repair(s.budget.Part(0.1), previous.Plan, change, calm)
-	if err != nil {
+	if err := r.Widen(s.budget.Part(share)); err != nil {
 		return nil, err
+	}
+	repaired, err := s.choose(r, 0)
+	if err != nil || !r.Sweeping() || s.budget.Interrupted() {
+		return s.finish(repaired, err)
 	}
 	fresh, err := s.roundPins(s.budget, previous.Plan)
-	if err == nil && fresh.Plan.Metrics.Value <= merit(repaired.Plan, previous.Plan, calm) {
-		repaired.Plan.Metrics.UpperBound = fresh.Plan.Metrics.UpperBound
+	if err == nil && merit(r, fresh.Plan) <= merit(r, repaired.Plan) {
+		repaired.Plan.Metrics.UpperBound, repaired.Stats.Scope = fresh.Plan.Metrics.UpperBound, domain.ScopeAll
 		return s.finish(repaired, nil)
 	}
 	return s.finish(fresh, err)
 }
 
-// Improve searches on from a plan whose case has not changed. It gives the previous
-// plan back unless another gains more than it moves.
+// Improve is one round of search over the whole of a plan whose case has not changed. It
+// gives the previous plan back unless another clearly gains more than it moves, so rounds
+// with new seeds come to rest. Like Revise it solves no MIP, and ends soon after ctx.
 func Improve(ctx context.Context, previous Previous, o Options) (*Result, error) {
-	return Revise(ctx, previous.Case, previous, o)
-}
-
-// repair gives the repaired plan with the most merit.
-func (s *solve) repair(b *budget.Budget, last *domain.Plan, change revise.Change, calm float64) (*Result, error) {
-	repaired, err := revise.Repair(revise.Request{
-		Works: s.works, Solver: s.Solver, Pool: s.pool, Last: last, Change: change, Calm: calm, Seed: s.Seed,
-	}, b.Part(searchShare))
+	if previous.Case == nil || previous.Plan == nil {
+		return nil, errors.New("there is no plan to improve")
+	}
+	s, r, err := startRevision(previous.Case, previous, o)
 	if err != nil {
 		return nil, err
 	}
-	var best *Result
-	most := math.Inf(-1)
-	for _, repair := range repaired.Repairs {
-		result, err := s.assemble(repair.Draft, assemble.Options{Calm: calm})
+	s.allow(ctx, improvementEffort(previous.Case))
+	if err := r.Improve(s.budget.Part(searchShare)); err != nil {
+		return nil, err
+	}
+	result, err := s.choose(r, clearGain*math.Abs(r.Repairs[0].Merit-s.works.Base))
+	return s.finish(result, err)
+}
+
+// clearGain is the share of a plan's worth below which a gain is not worth a revision.
+const clearGain = 2e-4
+
+func startRevision(c *domain.Case, previous Previous, o Options) (*solve, *revise.Revision, error) {
+	s, err := newSolve(c, previous, withoutMIP(o))
+	if err != nil {
+		return nil, nil, err
+	}
+	calm := defaultMoveCost
+	if c.Policy.MoveCost != nil {
+		calm = *c.Policy.MoveCost
+	}
+	return s, revise.Start(revise.Request{
+		Works: s.works, Solver: s.Solver, Pool: s.pool, Last: previous.Plan, Before: previous.Case, Calm: calm, Seed: s.Seed,
+	}), nil
+}
+
+// choose gives the repaired plan with the most merit. The least repair
+// stands unless another beats it by the margin.
+func (s *solve) choose(r *revise.Revision, margin float64) (*Result, error) {
+	first := r.Repairs[0]
+	least, err := s.assemble(first.Draft, assemble.Options{Calm: r.Calm})
+	if err != nil {
+		return nil, err
+	}
+	if len(r.Repairs) == 1 {
+		least.Stats = r.Stats
+		return least, nil
+	}
+	best, base, bar := least, merit(r, least.Plan), margin
+	// Cast-slab design seldom adds to what a draft promises, so the widest go first.
+	for _, repair := range slices.Backward(r.Repairs[1:]) {
+		if repair.Merit-first.Merit <= bar || s.budget.Interrupted() {
+			break
+		}
+		result, err := s.assemble(repair.Draft, assemble.Options{Calm: r.Calm})
 		if err != nil {
 			return nil, err
 		}
-		if best != nil && !samePins(best.Plan, result.Plan) {
-			continue
-		}
-		if own := merit(result.Plan, last, calm) + repair.Favour; own > most {
-			best, most = result, own
+		if gain := merit(r, result.Plan) - base; gain > bar+1e-6 && samePins(least.Plan, result.Plan) {
+			best, bar = result, gain
 		}
 	}
-	best.Stats = repaired.Stats
+	best.Stats = r.Stats
 	return best, nil
 }
 
-// merit is a plan's value, and calm for each order slab of the last plan that it
-// leaves untouched: in the same charge or stock item, as long, and for the same mill.
-func merit(plan, last *domain.Plan, calm float64) float64 {
-	before, untouched := orderSlabs(last), 0
-	for id, slab := range orderSlabs(plan) {
-		if before[id] == slab {
-			untouched++
-		}
-	}
-	return plan.Metrics.Value + calm*float64(untouched)
+// merit is a plan's value and favours, less the cost of each order slab of the last plan that it moves.
+func merit(r *revise.Revision, plan *domain.Plan) float64 {
+	moves := domain.Compare(r.Last, plan)
+	return plan.Metrics.Value + r.Favour(plan) - r.Calm*float64(moves.OrderSlabs-moves.Untouched)
 }
 
-type standing struct {
-	source, mill string
-	length       domain.Millimetres
+// withoutMIP keeps a solve from the MIP solver, which cannot be interrupted and has one
+// lock for the whole process.
+func withoutMIP(o Options) Options {
+	if o.Method == Paper {
+		o.Method = Best // the paper selects its casts by MIP
+	}
+	if o.Solver != nil {
+		o.Solver = linearSolver{o.Solver}
+	}
+	return o
 }
 
-func orderSlabs(plan *domain.Plan) map[string]standing {
-	slabs := map[string]standing{}
-	add := func(source string, slab *domain.Slab) {
-		if slab.MotherPlate != nil {
-			slabs[slab.ID] = standing{source, slab.MotherPlate.Mill, slab.Length}
-		}
-	}
-	for c := range plan.Casts {
-		for origin := range draft.Origins(&plan.Casts[c]) {
-			add(plan.Casts[c].Charges[origin.Charge].ID, &origin.Slab)
-		}
-	}
-	for _, allocation := range plan.Allocations {
-		for i := range allocation.Slabs {
-			add(allocation.Item, &allocation.Slabs[i])
-		}
-	}
-	return slabs
+type linearSolver struct{ lp.Solver }
+
+func (s linearSolver) NewModel() lp.Model { return linearModel{s.Solver.NewModel()} }
+
+type linearModel struct{ lp.Model }
+
+// SolveMIP ends as a search does that runs out of nodes with no solution.
+func (linearModel) SolveMIP(lp.MIPLimits) (lp.Solution, error) {
+	return lp.Solution{Status: lp.Stopped}, nil
 }

@@ -52,6 +52,18 @@ type LineLoad struct {
 	Tonnes float64
 }
 
+// Share gives the share of a budget for appraising the book, and the sections for each
+// caster. A section that is packed in haste misleads more than it tells.
+func Share(w *works.Works, b *budget.Budget) (share float64, perCaster int) {
+	const workPerPlate = 25 // for each section
+	casters := max(len(w.Case.Plant.Casters), 1)
+	affordable := int(min(b.Left()/5/(workPerPlate*w.Size()*int64(casters)), 8))
+	if affordable < 3 {
+		return 0.3, 2
+	}
+	return 0.2, min(affordable, max(4, 8/casters))
+}
+
 // Book appraises the order book with up to perCaster sections for each caster. It
 // gives nil for a works that can pour nothing.
 func Book(w *works.Works, b *budget.Budget, perCaster int, seed uint64) *Appraisal {

@@ -36,7 +36,7 @@ func (a *assembly) designDay(day int, designs []design) error {
 		if d.inPlace = a.staysInPlace(c, d); d.inPlace {
 			continue
 		}
-		d.surplus = surplusSlabs(a.casts[c].Was)
+		d.surplus = surplusSlabs(&a.casts[c])
 		result, err := a.arrange(a.request(c, d, spare), &extra)
 		if err != nil {
 			return fmt.Errorf("cast on %s: %w", a.w.Case.Plant.Casters[a.casts[c].Caster].ID, err)
@@ -87,7 +87,7 @@ func (a *assembly) request(c int, d *design, spare []float64) castslab.Request {
 		r.Slabs = append(r.Slabs, a.piece(&a.slabs[i]))
 	}
 	for _, was := range d.surplus {
-		r.PreviousSurplus = append(r.PreviousSurplus, castslab.SurplusSlab{Place: placeOf(&was), Length: was.Slab.Length})
+		r.PreviousSurplus = append(r.PreviousSurplus, castslab.SurplusSlab{Place: placeOf(t, &was), Length: was.Slab.Length})
 	}
 	return r
 }
@@ -121,7 +121,7 @@ func (a *assembly) piece(slab *draft.Slab) castslab.Slab {
 		}
 	}
 	if slab.Was != nil {
-		piece.Previous, piece.Longest = new(placeOf(slab.Was)), 0
+		piece.Previous, piece.Longest = new(placeOf(&a.casts[lot.Cast], slab.Was)), 0
 		piece.Loss += a.moveCost(slab.Pinned())
 	}
 	// A slab of little worth is in the draft for a reason, such as a mill's target.
@@ -139,8 +139,8 @@ func (a *assembly) moveCost(pinned bool) float64 {
 	return a.Calm
 }
 
-func placeOf(was *draft.Origin) castslab.Place {
-	return castslab.Place{Charge: was.Charge, Strand: was.Strand, CastSlab: was.CastSlab, Position: was.Position}
+func placeOf(t *draft.Template, was *draft.Origin) castslab.Place {
+	return castslab.Place{Charge: t.Heir(was.Charge), Strand: was.Strand, CastSlab: was.CastSlab, Position: was.Position}
 }
 
 // refit gives the slabs the mills and lengths that the design chose.
@@ -161,10 +161,11 @@ func (a *assembly) refit(d *design) {
 	}
 }
 
-func surplusSlabs(was *domain.Cast) []draft.Origin {
+// surplusSlabs lists those of the previous plan whose charge and section are still there.
+func surplusSlabs(t *draft.Template) []draft.Origin {
 	var surplus []draft.Origin
-	for origin := range draft.Origins(was) {
-		if origin.Slab.MotherPlate == nil {
+	for origin := range draft.Origins(t.Was) {
+		if origin.Slab.MotherPlate == nil && t.Heir(origin.Charge) != draft.None && t.KeepsSection() {
 			surplus = append(surplus, origin)
 		}
 	}

@@ -63,41 +63,22 @@ func Template(w *works.Works, cast *domain.Cast) (draft.Template, bool) {
 	for _, charge := range cast.Charges {
 		t.Sets = append(t.Sets, slices.IndexFunc(w.Sets, func(s works.GradeSet) bool { return s.ID == charge.GradeSet }))
 	}
-	if t.Widths[0] != t.Widths[1] {
-		runs := t.Runs()
-		t.Aims = make([]float64, len(runs))
-		for origin := range draft.Origins(cast) {
-			t.Aims[runOf(runs, origin.Charge)] += w.Tonnes(t.Thickness, t.Widths[origin.Strand], int(origin.Slab.Length))
-		}
+	if t.Day < 0 || t.Day >= w.Days || t.Caster < 0 || slices.Contains(t.Sets, -1) ||
+		w.Case.Plant.Casters[t.Caster].Strands != len(cast.StrandWidths) {
+		return t, false
 	}
-	return t, t.Day >= 0 && t.Day < w.Days && t.Caster >= 0 && !slices.Contains(t.Sets, -1) &&
-		w.Case.Plant.Casters[t.Caster].Strands == len(cast.StrandWidths) && t.Legal(w) && moulds.Pourable(w, &t)
-}
-
-func runOf(runs []draft.Run, charge int) int {
-	return slices.IndexFunc(runs, func(run draft.Run) bool { return charge < run.First+run.Charges })
+	t.Aim(w)
+	return t, t.Legal(w) && moulds.Pourable(w, &t)
 }
 
 func (r *reader) castSlabs(c int) {
 	t := &r.draft.Casts[c]
-	runs := t.Runs()
 	for origin := range draft.Origins(t.Was) {
 		slab, ok := r.slab(origin, t.Day)
 		if !ok {
 			continue
 		}
-		at := runOf(runs, origin.Charge)
-		last := len(t.Was.Charges[origin.Charge].Strands[origin.Strand].CastSlabs) - 1
-		edge := origin.Charge == runs[at].First && origin.CastSlab == 0 ||
-			origin.Charge == runs[at].First+runs[at].Charges-1 && origin.CastSlab == last
-		// A run's lot for its edges stands before that for its body.
-		for i := range r.draft.Lots {
-			lot := &r.draft.Lots[i]
-			if lot.Cast == c && lot.Run == at && (lot.Strand == draft.None || lot.Strand == origin.Strand) &&
-				slices.Contains(lot.Grades, r.w.Components[slab.Pattern.Component].Grade) && (slab.Lot == draft.None || !edge) {
-				slab.Lot = i
-			}
-		}
+		slab.Lot = r.draft.LotFor(c, slab.Was, r.w.Components[slab.Pattern.Component].Grade)
 		if slab.Lot != draft.None && r.rolls(&slab, r.draft.Lots[slab.Lot].Section) {
 			r.keep(slab)
 		}

@@ -40,16 +40,19 @@ func (a *assembly) cast(c int, d *design) domain.Cast {
 	}
 	for h, strands := range d.charges {
 		charge := domain.Charge{GradeSet: w.Sets[t.Sets[h]].ID}
-		if t.Was != nil && h < len(t.Was.Charges) && t.Was.Charges[h].GradeSet == charge.GradeSet {
-			charge.ID = t.Was.Charges[h].ID
-		} else {
+		for old := 0; t.Was != nil && old < len(t.Was.Charges); old++ {
+			if t.Heir(old) == h {
+				charge.ID = t.Was.Charges[old].ID
+			}
+		}
+		if charge.ID == "" {
 			charge.ID = a.name(chargeLetter)
 		}
 		grade, claimed := a.surplusGrade(t.Sets[h], strands, d), map[string]bool{}
 		for _, wholes := range strands {
 			var strand domain.Strand
 			for _, whole := range wholes {
-				out := domain.CastSlab{ID: a.castSlabID(t.Was, h, whole, d, claimed)}
+				out := domain.CastSlab{ID: a.castSlabID(t, h, whole, d, claimed)}
 				for _, piece := range whole.Pieces {
 					out.Slabs = append(out.Slabs, a.castPiece(piece, d, t.Sets[h], grade))
 				}
@@ -64,7 +67,7 @@ func (a *assembly) cast(c int, d *design) domain.Cast {
 
 // castSlabID hands down the id of the cast slab that held one of these slabs in the
 // same charge, if no other has claimed it.
-func (a *assembly) castSlabID(was *domain.Cast, charge int, whole castslab.CastSlab, d *design, claimed map[string]bool) string {
+func (a *assembly) castSlabID(t *draft.Template, charge int, whole castslab.CastSlab, d *design, claimed map[string]bool) string {
 	for _, piece := range whole.Pieces {
 		var origin *draft.Origin
 		if piece.Slab != castslab.None {
@@ -72,10 +75,10 @@ func (a *assembly) castSlabID(was *domain.Cast, charge int, whole castslab.CastS
 		} else if piece.Surplus != castslab.None {
 			origin = &d.surplus[piece.Surplus]
 		}
-		if origin == nil || origin.Charge != charge {
+		if origin == nil || t.Heir(origin.Charge) != charge {
 			continue
 		}
-		if id := was.Charges[charge].Strands[origin.Strand].CastSlabs[origin.CastSlab].ID; !claimed[id] {
+		if id := t.Was.Charges[origin.Charge].Strands[origin.Strand].CastSlabs[origin.CastSlab].ID; !claimed[id] {
 			claimed[id] = true
 			return id
 		}

@@ -37,7 +37,7 @@ const sketchWork = 80
 
 // Sketch makes a rough plan quickly, so that an interrupted solve has one to give.
 func (m *Method) Sketch(b *budget.Budget) error {
-	_, err := m.pass(b.AtMost(sketchWork * m.size()))
+	_, err := m.pass(b.AtMost(sketchWork * m.Works.Size()))
 	return err
 }
 
@@ -57,16 +57,7 @@ func (m *Method) Plan(b *budget.Budget) error {
 
 // passWork is the work after which a fresh start gains more than going on would. A small
 // book settles sooner, plate for plate, and more is down to luck in how its slabs fit.
-func (m *Method) passWork() int64 { return m.size() * min(1000+4*m.size(), 8000) }
-
-// size is the book's plates, with a very large order counting for less.
-func (m *Method) size() int64 {
-	plates := 30
-	for i := range m.Works.Orders {
-		plates += min(m.Works.Orders[i].Max, 300)
-	}
-	return int64(plates)
-}
+func (m *Method) passWork() int64 { return m.Works.Size() * min(1000+4*m.Works.Size(), 8000) }
 
 func (m *Method) pass(b *budget.Budget) (enough bool, err error) {
 	b.Charge(1000)

@@ -16,16 +16,16 @@ const heat = 0.02
 func (m *Method) pour(b *budget.Budget) (*draft.Draft, error) {
 	w := m.Works
 	// A shallow pass, with little work for each plate, tries fewer things.
-	deep := b.Left()/m.size() >= 4*sketchWork
+	deep := b.Left()/m.Works.Size() >= 4*sketchWork
 	m.Step("appraising the order book")
-	share, perCaster := m.appraisal(b)
+	share, perCaster := appraise.Share(w, b)
 	book := appraise.Book(w, b.Part(share), perCaster, m.Rand.Uint64())
 	if book == nil {
 		return nil, nil
 	}
 	m.Step("choosing casts")
 	part := b.Part(0.3)
-	choice := templates.Search(w, book, nil, part, m.schedules(part), m.Rand.Uint64())
+	choice := templates.Search(w, book, templates.Stems{}, part, m.schedules(part), m.Rand.Uint64())
 	if len(choice.Casts) == 0 {
 		return nil, nil
 	}
@@ -59,18 +59,6 @@ func (m *Method) pour(b *budget.Budget) (*draft.Draft, error) {
 	search.SetPrices(prices, lotPrices)
 	search.Fill(b)
 	return search.Draft(), nil
-}
-
-// appraisal gives the share of the budget for appraising the book, and the sections for
-// each caster. A section that is packed in haste misleads more than it tells.
-func (m *Method) appraisal(b *budget.Budget) (share float64, perCaster int) {
-	const workPerPlate = 25 // for each section
-	casters := max(len(m.Works.Case.Plant.Casters), 1)
-	affordable := int(min(b.Left()/5/(workPerPlate*m.size()*int64(casters)), 8))
-	if affordable < 3 {
-		return 0.3, 2
-	}
-	return 0.2, min(affordable, max(4, 8/casters))
 }
 
 // schedules is how many schedules the work allows to cool side by side. The changes that

@@ -125,8 +125,12 @@ func (l *Ledger) Legal() bool {
 
 // Value is what the draft is worth if cast-slab design loses nothing. A cast with no
 // slabs is never poured, and costs nothing.
-func (d *Draft) Value(w *works.Works) float64 {
-	value, poured := NewLedger(w, d.Lots, d.Slabs).Value(), make([]bool, len(d.Casts))
+func (d *Draft) Value(w *works.Works) float64 { return d.ValueBy(NewLedger(w, d.Lots, d.Slabs)) }
+
+// ValueBy is Value for a caller that has the draft's ledger.
+func (d *Draft) ValueBy(l *Ledger) float64 {
+	w := l.works
+	value, poured := l.Value(), make([]bool, len(d.Casts))
 	for i := range d.Slabs {
 		if lot := d.Slabs[i].Lot; lot != None {
 			poured[d.Lots[lot].Cast] = true

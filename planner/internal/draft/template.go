@@ -1,6 +1,7 @@
 package draft
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/castplan/castplan/domain"
@@ -19,6 +20,8 @@ type Template struct {
 	Aims []float64
 	// Was is the cast in the previous plan, if it stood there.
 	Was *domain.Cast
+	// Heirs has the new place of each charge of Was, or None. Nil leaves each in its place.
+	Heirs []int
 	// Sound tells that Was is known to keep the rules of a cast as it stands.
 	Sound bool
 }
@@ -36,6 +39,27 @@ func (t *Template) KeepsSection() bool {
 // KeepsCharges reports whether the cast stood in the previous plan with these grade sets.
 func (t *Template) KeepsCharges(w *works.Works) bool {
 	return t.Was != nil && slices.EqualFunc(t.Sets, t.Was.Charges, func(set int, h domain.Charge) bool { return w.Sets[set].ID == h.GradeSet })
+}
+
+// Aim sets the aims: a charge of the previous plan weighs what it did, and another the
+// middle of its caster's range.
+func (t *Template) Aim(w *works.Works) {
+	if t.Aims = nil; t.Widths[0] == t.Widths[1] {
+		return
+	}
+	tonnes := make([]float64, len(t.Sets))
+	if t.KeepsSection() {
+		for origin := range Origins(t.Was) {
+			if h := t.Heir(origin.Charge); h != None {
+				tonnes[h] += w.Tonnes(t.Thickness, t.Widths[origin.Strand], int(origin.Slab.Length))
+			}
+		}
+	}
+	weight := w.Case.Plant.Casters[t.Caster].ChargeWeight
+	t.Aims = make([]float64, len(t.Runs()))
+	for h := range tonnes {
+		t.Aims[t.RunOf(h)] += cmp.Or(tonnes[h], (weight.Min+weight.Max)/2)
+	}
 }
 
 // Run is consecutive charges of one grade set.

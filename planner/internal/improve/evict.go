@@ -2,9 +2,11 @@ package improve
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/castplan/castplan/planner/internal/draft"
+	"github.com/castplan/castplan/planner/internal/pattern"
 	"github.com/castplan/castplan/planner/internal/works"
 )
 
@@ -28,38 +30,62 @@ func (s *Search) Evict() {
 func (c *crew) relieve(meter int) {
 	type candidate struct {
 		slab draft.Slab
-		hold int
 		loss float64
 	}
 	var candidates []candidate
 	m := &c.meters[meter]
-	for _, slab := range slices.Concat(c.slabs...) {
+	for _, slab := range c.loosest(meter) {
 		load := c.loadOn(meter, &slab)
-		if load <= 0 {
-			continue
-		}
 		c.lighten(meter, slab)
 		loss := -c.gain
 		c.undo()
-		candidates = append(candidates, candidate{slab, c.hold(&slab), loss / min(load, m.Load-m.Max)})
+		candidates = append(candidates, candidate{slab, loss / min(load, m.Load-m.Max)})
 	}
 	if len(candidates) == 0 {
 		panic("improve: a limit is broken by no slab")
 	}
-	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Or(a.hold-b.hold, cmp.Compare(a.loss, b.loss)) })
+	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.loss, b.loss) })
 	// The ranking holds while much of the excess is left.
 	half := (m.Load + m.Max) / 2
-	for i := 0; i < len(candidates) && m.Load > half && candidates[i].hold == candidates[0].hold; i++ {
+	for i := 0; i < len(candidates) && m.Load > half; i++ {
 		c.lighten(meter, candidates[i].slab)
 		c.commit()
 	}
 }
 
-// hold ranks a slab for eviction: one out of scope goes only when no other is left, and
-// a pinned one last of all.
+// loosest lists the slabs on a meter that have the least hold.
+func (c *crew) loosest(meter int) (found []draft.Slab) {
+	w, least := c.w, math.MaxInt
+	day, daily := draft.None, w.MillLimit(1, 0)-w.MillLimit(0, 0)
+	if meter >= w.MillLimit(0, 0) && meter < len(w.Limits) {
+		day = (meter - w.MillLimit(0, 0)) / daily
+	}
+	for _, slabs := range c.slabs {
+		for i := range slabs {
+			slab := &slabs[i]
+			if meter >= len(w.Limits) && slab.Lot != meter-len(w.Limits) || day != draft.None && slab.Day != day {
+				continue
+			}
+			if hold := c.hold(slab); hold <= least && c.loadOn(meter, slab) > 0 {
+				if hold < least {
+					found, least = found[:0], hold
+				}
+				found = append(found, *slab)
+			}
+		}
+	}
+	return found
+}
+
+// hold ranks a slab for eviction: one out of scope goes only when no other is left, then
+// that of a rush order which is being inserted, and a pinned one last of all.
 func (c *crew) hold(slab *draft.Slab) int {
 	switch {
 	case slab.Pinned():
+		return 3
+	case c.inserting && slab.Was == nil && slices.ContainsFunc(slab.Pattern.Counts, func(n pattern.Count) bool {
+		return c.focus[n.Order] && c.w.Orders[n.Order].Rush
+	}):
 		return 2
 	case !c.movable(slab):
 		return 1

@@ -47,20 +47,28 @@ func (s *Search) relot(casts []draft.Template, lots []draft.Lot, prices []float6
 	s.setLots(casts, lots)
 	s.SetPrices(nil, prices)
 	s.load(staying)
-	c := s.alone(ph)
-	for i := range moving {
-		c.patch.reset(moving[i].Pattern.Component)
-		c.makeOffer()
-		c.place(moving[i].Pattern, &c.offer.lots, anyDay)
-		c.commit()
-	}
-	c.report()
+	s.rehome(moving, ph)
 
 	touched = make([]bool, len(s.w.Orders))
 	for order := range touched {
 		touched[order] = grades[s.w.Orders[order].Grade]
 	}
 	return touched
+}
+
+// Rehome makes the patterns of slabs that have lost their lot in the best lots that can, and
+// drops the others.
+func (s *Search) Rehome(slabs []draft.Slab) { s.rehome(slabs, s.soft(0)) }
+
+func (s *Search) rehome(slabs []draft.Slab, ph phase) {
+	c := s.alone(ph)
+	for i := range slabs {
+		c.patch.reset(slabs[i].Pattern.Component)
+		c.makeOffer()
+		c.place(slabs[i].Pattern, &c.offer.lots, anyDay)
+		c.commit()
+	}
+	c.report()
 }
 
 // inherit finds for each lot the new one that is the same steel, or None, and the

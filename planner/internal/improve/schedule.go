@@ -90,7 +90,9 @@ func (s *Search) Fill(b *budget.Budget) {
 // the going prices as if no limit bound, and then evicts whatever loses least.
 func (s *Search) Insert(b *budget.Budget) {
 	s.Pack(b.Part(0.5).AtMost(int64(workPerInsert * len(s.anchors()))))
+	s.inserting = true
 	s.Evict()
+	s.inserting = false
 }
 
 // workPerInsert is some fifty moves.

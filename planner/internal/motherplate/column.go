@@ -110,7 +110,11 @@ func (d *designer) startColumns() []*column {
 		}
 		columns[i] = d.newColumn(pile, slabs...)
 		columns[i].start = true
-		columns[i].value += d.req.Calm * float64(len(slabs))
+		for _, slab := range slabs {
+			if slab.Was != nil {
+				columns[i].value += d.req.Calm
+			}
+		}
 	}
 	return columns
 }

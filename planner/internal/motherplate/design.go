@@ -84,7 +84,7 @@ func (d *designer) run() error {
 	d.choice.restore(nil)
 
 	share := constructShare
-	if d.req.Heuristic {
+	if d.req.Heuristic || d.req.OneDive {
 		share = 1
 	}
 	promise, err := d.construct(scope, b.Part(share))
@@ -95,7 +95,9 @@ func (d *designer) run() error {
 		// Pricing passes over plates that earn nothing, yet these now bring waste that does.
 		promise = math.Inf(1)
 	}
-	d.keepBetter(before)
+	if d.keepBetter(before); d.req.OneDive {
+		return nil
+	}
 	if !d.req.Heuristic && d.choice.value < promise-10*negligible {
 		before = d.choice.save()
 		d.repack(scope, b)

@@ -18,10 +18,10 @@ const (
 	mipReserve = 300_000
 )
 
-// mayBranch reports whether a MIP may be solved. A revision never waits for one.
+// mayBranch reports whether a MIP may be solved.
 func (d *designer) mayBranch() bool {
 	b := d.req.Budget
-	return d.req.Calm == 0 && !b.Over() && float64(b.Used())*(1-b.Done()) >= mipReserve*b.Done()
+	return !b.Over() && float64(b.Used())*(1-b.Done()) >= mipReserve*b.Done()
 }
 
 // likely gives the members of best reduced value. One that costs more than the

@@ -29,8 +29,8 @@ type Request struct {
 	// Fixed slabs stay. They use up demand, limits, lots and stock, and are not
 	// in the result.
 	Fixed []draft.Slab
-	// Start is a known answer, legal beside Fixed. Each of its slabs is worth
-	// Calm more than a new one, and comes back as it is if it is kept.
+	// Start is a known answer, legal beside Fixed. Each of its slabs comes back as it
+	// is if it is kept, and one of the previous plan is worth Calm more than another.
 	Start []draft.Slab
 	Calm  float64
 
@@ -39,6 +39,8 @@ type Request struct {
 	// Heuristic confines pricing to KPOG, BFD, FBS and NBWM, with no repacking. Otherwise a
 	// component is priced exactly wherever it is small enough.
 	Heuristic bool
+	// OneDive ends the design after its first dive, with no repacking and no MIP.
+	OneDive bool
 }
 
 // Grouping asks for slabs of one caster and mould that come, for each grade set,

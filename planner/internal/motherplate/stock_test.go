@@ -106,7 +106,7 @@ func TestRushOrderDisplacesASlabFromAFullMill(t *testing.T) {
 	for i := range req.Start {
 		req.Start[i].Was = &draft.Origin{Position: i}
 	}
-	req.Orders, req.Calm, req.Solver = nil, 1, noMIP{solver(t), t}
+	req.Orders, req.Calm, req.OneDive, req.Solver = nil, 1, true, noMIP{solver(t), t}
 	slabs := design(t, req, 100_000).Slabs
 	check(t, w, nil, slabs)
 	kept := 0

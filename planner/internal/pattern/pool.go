@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/binary"
 	"slices"
+	"sync"
 
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/planner/internal/works"
@@ -20,6 +21,18 @@ const (
 type Pool struct {
 	works   *works.Works
 	shelves []shelf
+	// stored is the pool as it was given, and homes has the component of each text, or −1.
+	stored []domain.Pattern
+	homes  []int32
+	// unread has each component's texts. A revision needs few of them, so they are parsed
+	// on first use.
+	unread []texts
+}
+
+type texts struct {
+	list []domain.Pattern
+	once sync.Once
+	read bool
 }
 
 // shelf is one component's part of the pool.
@@ -33,19 +46,37 @@ type shelf struct {
 
 // NewPool gives a pool of those stored patterns that the case still allows.
 func NewPool(w *works.Works, stored []domain.Pattern) *Pool {
-	pool := &Pool{works: w, shelves: make([]shelf, len(w.Components))}
-	for _, text := range stored {
-		if p := Parse(w, text); p != nil {
-			pool.shelves[p.Component].put(p, 0)
+	pool := &Pool{
+		works: w, shelves: make([]shelf, len(w.Components)), unread: make([]texts, len(w.Components)),
+		stored: stored, homes: make([]int32, len(stored)),
+	}
+	for i, text := range stored {
+		c := componentOf(w, text)
+		if pool.homes[i] = int32(c); c >= 0 {
+			pool.unread[c].list = append(pool.unread[c].list, text)
 		}
 	}
 	return pool
 }
 
+// shelf gives a component's patterns, less those that a change has made illegal.
+func (pool *Pool) shelf(component int) *shelf {
+	s, stored := &pool.shelves[component], &pool.unread[component]
+	stored.once.Do(func() {
+		for _, text := range stored.list {
+			if p := Parse(pool.works, text); p != nil {
+				s.put(p, 0)
+			}
+		}
+		stored.read = true
+	})
+	return s
+}
+
 // Add puts patterns in the pool, or marks their twins there as wanted again.
 func (pool *Pool) Add(patterns ...*Pattern) {
 	for _, p := range patterns {
-		s := &pool.shelves[p.Component]
+		s := pool.shelf(p.Component)
 		s.clock++
 		s.put(p, s.clock)
 		// A working pool may be larger than the one that is stored.
@@ -56,19 +87,34 @@ func (pool *Pool) Add(patterns ...*Pattern) {
 }
 
 // Of lists a component's patterns. Later changes leave the list as it is.
-func (pool *Pool) Of(component int) []*Pattern { return slices.Clip(pool.shelves[component].patterns) }
+func (pool *Pool) Of(component int) []*Pattern { return slices.Clip(pool.shelf(component).patterns) }
 
-// Texts trims the pool to its bound and gives it in its stored form, sorted.
+// Texts trims the pool to its bound and gives it in its stored form, sorted. A component
+// that nobody has asked for keeps its texts.
 func (pool *Pool) Texts() []domain.Pattern {
-	texts := []domain.Pattern{}
+	var fresh, kept []domain.Pattern
 	for c := range pool.shelves {
-		pool.shelves[c].trim(pool.room(c))
-		for _, p := range pool.shelves[c].patterns {
-			texts = append(texts, p.Text(pool.works))
+		if stored := &pool.unread[c]; stored.read || len(stored.list) > pool.room(c) {
+			s := pool.shelf(c)
+			s.trim(pool.room(c))
+			for _, p := range s.patterns {
+				fresh = append(fresh, p.Text(pool.works))
+			}
 		}
 	}
-	slices.Sort(texts)
-	return texts
+	for i, c := range pool.homes {
+		if c >= 0 && !pool.unread[c].read {
+			kept = append(kept, pool.stored[i])
+		}
+	}
+	slices.Sort(fresh)
+	slices.Sort(kept) // they mostly are
+	texts := make([]domain.Pattern, 0, len(fresh)+len(kept))
+	for _, text := range fresh {
+		before, _ := slices.BinarySearch(kept, text)
+		texts, kept = append(append(texts, kept[:before]...), text), kept[before:]
+	}
+	return slices.Compact(append(texts, kept...))
 }
 
 func (pool *Pool) room(component int) int {

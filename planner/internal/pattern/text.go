@@ -60,6 +60,24 @@ func Parse(w *works.Works, text domain.Pattern) *Pattern {
 	return New(w, Cut(text[0]), groups)
 }
 
+// componentOf gives the component of a stored pattern without laying it out, or −1 if an
+// order is gone, has shrunk or has left for another.
+func componentOf(w *works.Works, text domain.Pattern) int {
+	component := -1
+	for rest := string(text[min(1, len(text)):]); rest != ""; {
+		end := 0
+		for end < len(rest) && rest[end] != ',' && rest[end] != '|' {
+			end++
+		}
+		order, repeat, ok := parseEntry(w, rest[:end])
+		if !ok || repeat > w.Orders[order].Max || component >= 0 && w.Orders[order].Component != component {
+			return -1
+		}
+		component, rest = w.Orders[order].Component, rest[min(end+1, len(rest)):]
+	}
+	return component
+}
+
 func parseEntry(w *works.Works, entry string) (order, repeat int, ok bool) {
 	escaped, times, repeated := strings.Cut(entry, "*")
 	id, err := url.QueryUnescape(escaped)

@@ -3,73 +3,109 @@ package revise
 import (
 	"slices"
 
+	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/planner/internal/draft"
 )
 
-// adopt takes a legal draft in place of the present one, if it gains more than it moves.
-func (r *revision) adopt(d *draft.Draft) {
-	if r.recognise(d); pinsOf(d) == pinsOf(r.draft) && r.merit(d) > r.merit(r.draft)+1e-6 {
-		r.draft = d
+// state is a legal draft and what it is judged by.
+type state struct {
+	draft  *draft.Draft
+	ledger *draft.Ledger
+	merit  float64
+	// past is the slabs of the last plan that could stand in this draft's lots.
+	past []draft.Slab
+	// pinned sums the pinned slabs, which eviction takes from as a last resort.
+	pinned struct{ slabs, surplus int }
+}
+
+func (r *Revision) stateOf(d *draft.Draft, past []draft.Slab) state {
+	s := state{draft: d, ledger: draft.NewLedger(r.Works, d.Lots, d.Slabs), past: past}
+	s.merit = d.ValueBy(s.ledger)
+	for i := range d.Slabs {
+		slab := &d.Slabs[i]
+		if slab.Was != nil {
+			s.merit += r.Calm
+		}
+		if slab.Pinned() {
+			s.pinned.slabs, s.pinned.surplus = s.pinned.slabs+1, s.pinned.surplus+slab.Surplus
+		}
+	}
+	return s
+}
+
+// take replaces a state by another that gains more than it moves, and keeps the pins.
+func (s *state) take(other state) bool {
+	better := other.pinned == s.pinned && other.merit > s.merit+1e-6
+	if better {
+		*s = other
+	}
+	return better
+}
+
+// adopt offers a state a legal draft on the same lots.
+func (r *Revision) adopt(s *state, d *draft.Draft) {
+	recognise(d, s.past)
+	if s.take(r.stateOf(d, s.past)) {
+		for i := range d.Slabs {
+			if d.Slabs[i].Was == nil {
+				r.Pool.Add(d.Slabs[i].Pattern)
+			}
+		}
 	}
 }
 
-// pinsOf sums what a search could take of the pinned slabs, as a last resort.
-func pinsOf(d *draft.Draft) (sum struct{ slabs, surplus int }) {
-	for i := range d.Slabs {
-		if slab := &d.Slabs[i]; slab.Pinned() {
-			sum.slabs, sum.surplus = sum.slabs+1, sum.surplus+slab.Surplus
+// favour counts the bonus of each rush order that the change touches a second time, so
+// that the cost of moving slabs does not keep one out.
+func (r *Revision) favour() {
+	for _, order := range slices.Compact(slices.Sorted(slices.Values(slices.Concat(r.change.orders, r.damage.orders)))) {
+		if r.Works.Orders[order].Rush {
+			r.favours = append(r.favours, favour{order, r.Works.Favour(order)})
+		}
+	}
+}
+
+type favour struct {
+	order int
+	bonus float64
+}
+
+// Favour is what a plan earns by those favours, on top of its value.
+func (r *Revision) Favour(plan *domain.Plan) (sum float64) {
+	if len(r.favours) == 0 {
+		return 0
+	}
+	made := plan.PlatesByOrder()
+	for _, f := range r.favours {
+		if o := &r.Works.Case.Orders[f.order]; made[o.ID] >= o.MinPlates {
+			sum += f.bonus
 		}
 	}
 	return sum
 }
 
-func (r *revision) merit(d *draft.Draft) float64 {
-	merit := d.Value(r.Works) + r.favour(d)
+// recognise gives its past back to each slab that was taken out and made again just as it
+// stood in the last plan.
+func recognise(d *draft.Draft, past []draft.Slab) {
+	type place struct{ lot, item, day, mill, slabLength, width, surplus int }
+	placeOf := func(s *draft.Slab) place {
+		return place{s.Lot, s.Item, s.Day, s.Mill, s.SlabLength, s.Width, s.Surplus}
+	}
+	present := make(map[*draft.Origin]bool, len(d.Slabs))
 	for i := range d.Slabs {
-		if d.Slabs[i].Was != nil {
-			merit += r.Calm
+		present[d.Slabs[i].Was] = true
+	}
+	gone := map[place][]*draft.Slab{}
+	for i := range past {
+		if old := &past[i]; !present[old.Was] && !old.Pinned() {
+			gone[placeOf(old)] = append(gone[placeOf(old)], old)
 		}
 	}
-	return merit
-}
-
-// favour counts the bonus of each rush order that the change touches a second time,
-// so that the cost of moving slabs does not keep one out.
-func (r *revision) favour(d *draft.Draft) float64 {
-	ledger, favour := draft.NewLedger(r.Works, d.Lots, d.Slabs), 0.0
-	for _, order := range slices.Compact(slices.Sorted(slices.Values(r.orders))) {
-		if o := &r.Works.Orders[order]; o.Rush && ledger.Made[order] >= o.Min {
-			favour += max(ledger.Outcome(order), 0)
-		}
-	}
-	return favour
-}
-
-// recognise gives its past to each slab that stands just as one did in the last plan,
-// though it may have been taken out and made again, and to no other.
-func (r *revision) recognise(d *draft.Draft) {
-	same := func(a, b *draft.Slab) bool {
-		return a.Lot == b.Lot && a.Item == b.Item && a.Day == b.Day && a.Mill == b.Mill && a.SlabLength == b.SlabLength &&
-			a.Width == b.Width && a.Surplus == b.Surplus && a.Pattern.Equal(b.Pattern)
-	}
-	unclaimed := make(map[*draft.Origin]*draft.Slab, len(r.salvaged))
-	for i := range r.salvaged {
-		unclaimed[r.salvaged[i].Was] = &r.salvaged[i]
-	}
-	for i := range d.Slabs {
-		slab := &d.Slabs[i]
-		if old := unclaimed[slab.Was]; slab.Pinned() || old != nil && same(old, slab) {
-			delete(unclaimed, slab.Was)
-		} else {
-			slab.Was = nil
-		}
-	}
-	gone := slices.DeleteFunc(slices.Clone(r.salvaged), func(s draft.Slab) bool { return unclaimed[s.Was] == nil || s.Pinned() })
-	for i := range d.Slabs {
+	for i := 0; i < len(d.Slabs) && len(gone) > 0; i++ {
 		if slab := &d.Slabs[i]; slab.Was == nil {
-			if at := slices.IndexFunc(gone, func(s draft.Slab) bool { return same(&s, slab) }); at >= 0 {
-				slab.Was = gone[at].Was
-				gone = slices.Delete(gone, at, at+1)
+			twins := gone[placeOf(slab)]
+			if at := slices.IndexFunc(twins, func(old *draft.Slab) bool { return old.Pattern.Equal(slab.Pattern) }); at >= 0 {
+				slab.Was = twins[at].Was
+				gone[placeOf(slab)] = slices.Delete(twins, at, at+1)
 			}
 		}
 	}

@@ -1,18 +1,19 @@
 // Package revise repairs a plan after its case has changed, and moves little.
 //
-// It keeps what is still legal, opens the casts that the change touches, and designs
-// their slabs again: by column generation from the stored pool, then by ruin and
-// recreate. Every slab of the last plan that it changes costs Calm.
+// It keeps what is still legal and then widens in steps, for as long as something is at
+// stake: the changed orders' components, their charges, the casts, the schedule. Every
+// step designs the slabs of its scope again, by column generation from the stored pool and
+// then by ruin and recreate. Each slab of the last plan that it changes costs Calm.
 package revise
 
 import (
+	"math/rand/v2"
 	"slices"
 
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/planner/internal/budget"
 	"github.com/castplan/castplan/planner/internal/draft"
 	"github.com/castplan/castplan/planner/internal/improve"
-	"github.com/castplan/castplan/planner/internal/motherplate"
 	"github.com/castplan/castplan/planner/internal/pattern"
 	"github.com/castplan/castplan/planner/internal/works"
 	"github.com/castplan/castplan/planner/lp"
@@ -21,159 +22,163 @@ import (
 // Request is one revision.
 type Request struct {
 	Works *works.Works
-	// Solver may be nil.
+	// Solver may be nil. It is never asked for a MIP.
 	Solver lp.Solver
 	// Pool gives the first columns, and receives the patterns found.
-	Pool   *pattern.Pool
+	Pool *pattern.Pool
+	// Last is the plan to revise, and Before the case that it was made for.
 	Last   *domain.Plan
-	Change Change
+	Before *domain.Case
 	Calm   float64
 	Seed   uint64
 }
 
-// Result is the legal drafts to choose from, once their cast slabs are designed: the
-// least repair first, and then each wider one that promised more.
-type Result struct {
+// Revision is a plan under repair.
+type Revision struct {
+	Request
+	state
+	change  change
+	damage  damage
+	favours []favour
+	// prices are those of the works' limits, once they are known.
+	prices []float64
+	rng    *rand.Rand
+	scale  works.Scale
+
+	// Repairs are the legal drafts to choose from, once their cast slabs are designed: the
+	// least repair first, and then each that promised more.
 	Repairs []Repaired
 	Stats   domain.SolveStats
+	// resolved marks the casts that have been open, by day, caster and past.
+	resolved map[castKey]bool
 }
 
 // Repaired is a legal draft.
 type Repaired struct {
 	Draft *draft.Draft
-	// Favour counts for the draft on top of its value.
-	Favour float64
+	// Merit is its value with the favours, and Calm for each slab that it keeps.
+	Merit float64
 }
 
-type revision struct {
-	Request
-	scope
-	draft *draft.Draft
-	// salvaged is the slabs that the change left legal.
-	salvaged []draft.Slab
-	// prices are those of the works' limits, once they are known.
-	prices []float64
-	stats  domain.SolveStats
-	// repairs are the drafts adopted so far.
-	repairs []Repaired
-}
-
-// Repair revises the last plan.
-func Repair(req Request, b *budget.Budget) (Result, error) {
-	r := &revision{Request: req, draft: salvage(req.Works, req.Last, req.Change.Rules)}
-	r.salvaged = r.draft.Slabs
-	r.findScope()
-	search := r.search()
-	search.Evict()
-	r.draft = search.Draft()
+// Start makes the least repair, which only takes out what breaks a rule.
+func Start(req Request) *Revision {
+	w := req.Works
+	r := &Revision{
+		Request: req, change: compare(req.Before, w), rng: rand.New(rand.NewPCG(req.Seed, 2)), scale: w.Scale(),
+		Stats: domain.SolveStats{Scope: domain.ScopeNone}, resolved: map[castKey]bool{},
+	}
+	read := salvage(w, req.Last, r.change.plant)
+	least := legalised(w, read)
+	r.damage = assess(w, req.Last, least)
+	if r.Breadth() < broad && !r.Sweeping() {
+		r.favour()
+	}
+	r.state = r.stateOf(least, read.Slabs)
 	r.record()
-	if !r.touchesAnything() {
-		return Result{Repairs: r.repairs}, nil
-	}
-	if err := r.redesign(b.Part(0.7)); err != nil {
-		return Result{}, err
-	}
-	r.grow(b)
-	r.dropIdleCasts()
-	for i := range r.draft.Slabs {
-		if r.draft.Slabs[i].Was == nil {
-			r.Pool.Add(r.draft.Slabs[i].Pattern)
-		}
-	}
-	for _, open := range r.casts {
-		if open {
-			r.stats.CastsResolved++
-		}
-	}
-	r.record()
-	return Result{Repairs: r.repairs, Stats: r.stats}, nil
+	return r
 }
 
-// Least gives the least repair of a plan: it only takes out what breaks a rule.
+// Least gives the least repair of a plan that was made for any case.
 func Least(w *works.Works, last *domain.Plan) *draft.Draft {
-	search := improve.New(w, salvage(w, last, true), 0)
+	return legalised(w, salvage(w, last, true))
+}
+
+func legalised(w *works.Works, d *draft.Draft) *draft.Draft {
+	if draft.NewLedger(w, d.Lots, d.Slabs).Legal() {
+		return d
+	}
+	search := improve.New(w, d, 0)
 	search.Evict()
 	return search.Draft()
 }
 
-// search starts a ruin and recreate within the scope.
-func (r *revision) search() *improve.Search {
-	search := improve.New(r.Works, r.draft, r.Seed)
-	lots, items, orders := r.open()
-	search.Calm, search.Crews = r.Calm, 2
-	search.Confine(lots, items)
-	search.Focus(orders)
-	search.SetPrices(r.prices, nil)
-	return search
+// From this breadth on, a change is about the plan as a whole.
+const broad = 0.08
+
+// Breadth tells how much of a fresh solve the change calls for, from 0 to 1.
+func (r *Revision) Breadth() float64 {
+	return min(max(r.change.shift, 2*r.change.moreRoom, 2*r.damage.share, 2*r.Novelty()), 1)
+}
+
+// Novelty is the share of the book that is new or amended, beyond a handful of orders.
+func (r *Revision) Novelty() float64 {
+	rows := len(r.change.orders) + len(r.change.stock)
+	if rows <= handful && len(r.Last.Casts)+len(r.Last.Allocations) > 0 {
+		return 0
+	}
+	return float64(rows) / float64(max(len(r.Works.Orders)+len(r.Works.Stock), 1))
+}
+
+const handful = 8
+
+// Sweeping reports whether so little of the last plan counts that a fresh one may be better.
+func (r *Revision) Sweeping() bool {
+	return r.damage.share > 0.75 || r.Novelty() > 0.25 || r.change.moreRoom > 0.75
+}
+
+// Touched counts the orders and stock items that the change is about.
+func (r *Revision) Touched() int { return len(r.change.orders) + len(r.change.stock) }
+
+// Widen takes the steps in turn. Each takes a share of what the steps before it have left,
+// and is left out where it has nothing to gain.
+func (r *Revision) Widen(b *budget.Budget) error {
+	if r.Breadth() >= broad {
+		return r.Improve(b)
+	}
+	first, sc := r.merit, r.componentScope()
+	if sc.any() {
+		r.reach(domain.ScopeComponent)
+		if err := r.refill(sc, b.Part(0.1)); err != nil {
+			return err
+		}
+	}
+	if r.merit == first && !r.wanting() {
+		return nil
+	}
+	if err := r.recharge(sc, b.Part(0.33)); err != nil {
+		return err
+	}
+	if err := r.vary(b.Part(0.7), 1, false); err != nil {
+		return err
+	}
+	return r.open(b)
+}
+
+// Improve searches the whole plan: its slabs, its schedule, and then single casts.
+func (r *Revision) Improve(b *budget.Budget) error {
+	share := 0.35
+	if r.change.moreRoom > 0 {
+		share = 0.1 // most of the gain lies in new casts
+	}
+	if err := r.recharge(r.wholeScope(), b.Part(share)); err != nil {
+		return err
+	}
+	if err := r.reschedule(b.Part(0.8)); err != nil {
+		return err
+	}
+	return r.vary(b, 3, true)
+}
+
+// recharge designs a scope's lots again, with the other components that they could make.
+func (r *Revision) recharge(sc scope, b *budget.Budget) error {
+	if r.widen(&sc, b); !sc.any() || b.Interrupted() {
+		return nil
+	}
+	r.reach(domain.ScopeCharges)
+	err := r.redesign(&r.state, sc, b)
+	r.record()
+	return err
+}
+
+// reach notes a step, if it is the widest yet.
+func (r *Revision) reach(step domain.Scope) {
+	steps := []domain.Scope{domain.ScopeNone, domain.ScopeComponent, domain.ScopeCharges, domain.ScopeCasts, domain.ScopeSchedule}
+	r.Stats.Scope = steps[max(slices.Index(steps, step), slices.Index(steps, r.Stats.Scope))]
 }
 
 // record adds the present draft to the repairs, unless it is the last of them.
-func (r *revision) record() {
-	if len(r.repairs) == 0 || r.repairs[len(r.repairs)-1].Draft != r.draft {
-		r.repairs = append(r.repairs, Repaired{r.draft, r.favour(r.draft)})
+func (r *Revision) record() {
+	if len(r.Repairs) == 0 || r.Repairs[len(r.Repairs)-1].Draft != r.draft {
+		r.Repairs = append(r.Repairs, Repaired{r.draft, r.merit})
 	}
-}
-
-// redesign designs the slabs of the scope again: first only round the orders that the
-// change is about, which moves least, and then throughout.
-func (r *revision) redesign(b *budget.Budget) error {
-	var generated motherplate.Result
-	var fixed []draft.Slab
-	if r.Solver != nil {
-		req := r.columnRequest(b.Part(0.45))
-		var err error
-		if generated, err = motherplate.Design(req); err != nil {
-			return err
-		}
-		r.Pool.Add(generated.Patterns...)
-		r.stats, r.prices, fixed = generated.Stats, generated.LimitPrices, req.Fixed
-	}
-	search := r.search()
-	search.SetPrices(nil, generated.LotPrices)
-	search.Focus(r.wanted())
-	search.Insert(b.Part(0.15))
-	r.adopt(search.Draft())
-	r.record()
-	if r.Solver != nil {
-		r.adopt(&draft.Draft{Casts: r.draft.Casts, Lots: r.draft.Lots, Slabs: slices.Concat(fixed, generated.Slabs)})
-	}
-
-	search = r.search()
-	search.SetPrices(nil, generated.LotPrices)
-	search.Focus(r.touchedOrders())
-	search.Anneal(b.Part(0.25), 0)
-	_, _, orders := r.open()
-	search.Focus(orders)
-	search.Anneal(b.Part(0.4), 0)
-	search.Harden(b)
-	r.prices, _ = search.Prices()
-	r.adopt(search.Draft())
-	return nil
-}
-
-// columnRequest asks for the slabs of the scope, with the others fixed.
-func (r *revision) columnRequest(b *budget.Budget) motherplate.Request {
-	w, d := r.Works, r.draft
-	lots, items, orders := r.open()
-	req := motherplate.Request{Works: w, Solver: r.Solver, Budget: b, Pool: r.Pool, Orders: orders, Lots: slices.Clone(d.Lots)}
-	// Any calm at all keeps the design from a MIP, which cannot be interrupted.
-	req.Calm = max(r.Calm, 1e-6)
-	for i := range req.Lots {
-		if !lots[i] {
-			req.Lots[i].Grades = nil
-		}
-	}
-	for i, open := range items {
-		if open {
-			req.Stock = append(req.Stock, i)
-		}
-	}
-	for _, slab := range d.Slabs {
-		if slab.Lot != draft.None && lots[slab.Lot] || slab.Item != draft.None && items[slab.Item] {
-			req.Start = append(req.Start, slab)
-		} else {
-			req.Fixed = append(req.Fixed, slab)
-		}
-	}
-	return req
 }

@@ -4,150 +4,177 @@ import (
 	"slices"
 
 	"github.com/castplan/castplan/domain"
+	"github.com/castplan/castplan/planner/internal/budget"
 	"github.com/castplan/castplan/planner/internal/draft"
 )
 
-// castsPerOrder is how many casts an order opens: the first that may pour its grade.
-const castsPerOrder = 4
-
-// scope is the part of a plan that a revision may change.
+// scope is the part of a draft that a step may change.
 type scope struct {
-	casts []bool
-	// components are those that the change itself touches.
-	components []bool
-	// orders are those that are new, amended or have lost plates.
-	orders []int
-	// days are those whose mills and finishing lines must be shared out anew.
-	days []bool
+	// lots and items are the steel on offer, and components those whose orders may get it.
+	lots, items, components []bool
+	// core are the components that the change itself touches.
+	core []bool
 }
 
-func (r *revision) findScope() {
-	w, d, change := r.Works, r.draft, &r.Change
-	r.scope = scope{casts: make([]bool, len(d.Casts)), components: make([]bool, len(w.Components)), days: slices.Clone(change.Days)}
-	for _, order := range change.Orders {
-		r.touchOrder(order)
-	}
-	for _, item := range change.Stock {
-		for _, c := range w.Grades[w.Stock[item].Grade].Components {
-			if w.Stock[item].Kind != domain.StockPlate || w.Stock[item].Thickness == w.Components[c].Thickness {
-				r.components[c] = true
-			}
-		}
-	}
-	r.touchLosses()
-	ledger := draft.NewLedger(w, d.Lots, d.Slabs)
-	for day := range w.Days {
-		for limit := w.MillLimit(day, 0); limit < w.MillLimit(day+1, 0); limit++ {
-			r.days[day] = r.days[day] || change.Rules || w.Limits[limit].Breaks(ledger.Loads[limit])
-		}
-	}
-	for c := range d.Casts {
-		r.casts[c] = r.casts[c] || r.days[d.Casts[c].Day]
-	}
+func (r *Revision) newScope(d *draft.Draft) scope {
+	w := r.Works
+	return scope{make([]bool, len(d.Lots)), make([]bool, len(w.Stock)), make([]bool, len(w.Components)), make([]bool, len(w.Components))}
 }
 
-// touchOrder opens an order's component, and casts in which it could be made.
-func (r *revision) touchOrder(order int) {
-	o, d := &r.Works.Orders[order], r.draft
-	r.components[o.Component], r.orders = true, append(r.orders, order)
-	var casts []int
-	for i := range d.Lots {
-		if lot := &d.Lots[i]; lot.Day >= o.Earliest && !d.Casts[lot.Cast].Pinned() && slices.Contains(lot.Grades, o.Grade) && !slices.Contains(casts, lot.Cast) {
-			if casts = append(casts, lot.Cast); len(casts) <= castsPerOrder {
-				r.casts[lot.Cast] = true
-			}
-		}
-	}
+func (sc *scope) any() bool {
+	return slices.Contains(sc.components, true) && (slices.Contains(sc.lots, true) || slices.Contains(sc.items, true))
 }
 
-// touchLosses opens the casts that have lost a slab or a charge, and the orders whose
-// plates were lost.
-func (r *revision) touchLosses() {
-	kept := map[*domain.MotherPlate]bool{}
-	for i := range r.draft.Slabs {
-		kept[r.draft.Slabs[i].Was.Slab.MotherPlate] = true
-	}
-	lost := func(mother *domain.MotherPlate) bool {
-		if mother == nil || kept[mother] {
-			return false
-		}
-		for _, plate := range mother.Plates {
-			if order, ok := r.Works.OrderIndex(plate.Order); ok {
-				r.touchOrder(order)
-			}
-		}
-		return true
-	}
-	for i := range r.Last.Casts {
-		cast := &r.Last.Casts[i]
-		at := slices.IndexFunc(r.draft.Casts, func(t draft.Template) bool { return t.Was.ID == cast.ID })
-		damaged := at >= 0 && len(r.draft.Casts[at].Sets) < len(cast.Charges)
-		for slab := range draft.Origins(cast) {
-			damaged = lost(slab.Slab.MotherPlate) || damaged
-		}
-		if damaged && at >= 0 {
-			r.casts[at] = true
-		}
-	}
-	for _, allocation := range r.Last.Allocations {
-		lost(allocation.MotherPlate)
-		for _, slab := range allocation.Slabs {
-			lost(slab.MotherPlate)
-		}
-	}
+func (r *Revision) touchedOrders() []int {
+	return slices.Concat(r.change.orders, r.change.freed, r.damage.orders)
 }
 
-// open gives the lots, stock items and orders of the scope. Beside the orders of the
-// components touched, it takes those that could fill the room that they leave.
-func (r *revision) open() (lots, items, orders []bool) {
+// componentScope is the components that the change touches, in the steel that could make them.
+func (r *Revision) componentScope() scope {
 	w, d := r.Works, r.draft
-	lots, items, orders = make([]bool, len(d.Lots)), make([]bool, len(w.Stock)), make([]bool, len(w.Orders))
-	cast, touched := make([]bool, len(w.Grades)), make([]bool, len(w.Grades))
-	for i := range d.Lots {
-		lots[i] = r.casts[d.Lots[i].Cast] && !d.Casts[d.Lots[i].Cast].Pinned()
-		for _, g := range d.Lots[i].Grades {
-			cast[g] = cast[g] || lots[i]
+	sc := r.newScope(d)
+	if orders := r.touchedOrders(); len(orders) > 0 {
+		o := r.outlook()
+		for _, order := range orders {
+			sc.core[w.Orders[order].Component] = true
+			for _, lot := range o.lotsFor(order) {
+				sc.lots[lot] = true
+			}
 		}
 	}
-	for c := range w.Components {
-		g := w.Components[c].Grade
-		touched[g] = touched[g] || r.components[c]
+	for _, lot := range r.damage.lots {
+		sc.lots[lot] = true
 	}
-	anyDay := slices.Contains(r.days, true)
-	for i := range w.Stock {
-		items[i] = anyDay || touched[w.Stock[i].Grade]
+	for _, index := range slices.Concat(r.change.stock, r.damage.items) {
+		item := &w.Stock[index]
+		for _, c := range w.Grades[item.Grade].Components {
+			sc.core[c] = sc.core[c] || item.Kind != domain.StockPlate || item.Thickness == w.Components[c].Thickness
+		}
+	}
+	copy(sc.components, sc.core)
+	r.offerStock(&sc, d)
+	return sc
+}
+
+// offerStock opens the stock of the core's grades, and closes all that is pinned.
+func (r *Revision) offerStock(sc *scope, d *draft.Draft) {
+	w := r.Works
+	for g := range w.Grades {
+		if slices.ContainsFunc(w.Grades[g].Components, func(c int) bool { return sc.core[c] }) {
+			for _, item := range w.Grades[g].Stock {
+				sc.items[item] = true
+			}
+		}
+	}
+	for i := range d.Lots {
+		sc.lots[i] = sc.lots[i] && !d.Casts[d.Lots[i].Cast].Pinned()
 	}
 	for i := range d.Slabs {
 		if slab := &d.Slabs[i]; slab.Pinned() && slab.Item != draft.None {
-			items[slab.Item] = false
+			sc.items[slab.Item] = false
 		}
 	}
-	for i := range w.Orders {
-		orders[i] = anyDay || r.components[w.Orders[i].Component] || cast[w.Orders[i].Grade]
-	}
-	return lots, items, orders
 }
 
-// touchedOrders gives the orders of the components that the change touches.
-func (r *revision) touchedOrders() []bool {
+// wholeScope is all the steel that is not pinned. Its components are for widen to add.
+func (r *Revision) wholeScope() scope {
+	w, sc := r.Works, r.newScope(r.draft)
+	sc.lots, sc.items = slices.Repeat([]bool{true}, len(sc.lots)), slices.Repeat([]bool{true}, len(sc.items))
+	for _, order := range r.touchedOrders() {
+		sc.core[w.Orders[order].Component], sc.components[w.Orders[order].Component] = true, true
+	}
+	return sc
+}
+
+// widen adds the days whose limits have changed, and then other components, which may make
+// way or fill the room that is left.
+func (r *Revision) widen(sc *scope, b *budget.Budget) {
+	d := r.draft
+	for i := range d.Lots {
+		sc.lots[i] = sc.lots[i] || r.change.days[d.Lots[i].Day]
+	}
+	if slices.Contains(r.change.days, true) {
+		sc.items = slices.Repeat([]bool{true}, len(sc.items))
+	}
+	r.offerStock(sc, d)
+	r.addNeighbours(sc, d, b)
+}
+
+// workPerOrder is the least work for which it is worth taking an order into a scope.
+const workPerOrder = 150
+
+// addNeighbours adds components that the scope's steel could make, as many as the budget
+// can do justice to. They are drawn at random, so that revisions take them in turns.
+func (r *Revision) addNeighbours(sc *scope, d *draft.Draft, b *budget.Budget) {
 	w := r.Works
-	orders := make([]bool, len(w.Orders))
-	for i := range orders {
-		orders[i] = r.components[w.Orders[i].Component]
+	offered := make([]bool, len(w.Grades))
+	for i := range d.Lots {
+		for _, g := range d.Lots[i].Grades {
+			offered[g] = offered[g] || sc.lots[i]
+		}
+	}
+	for i := range w.Stock {
+		offered[w.Stock[i].Grade] = offered[w.Stock[i].Grade] || sc.items[i]
+	}
+	room := max(workLeft(b)/workPerOrder-r.ordersIn(sc.components), fewestNeighbours)
+	for _, c := range r.rng.Perm(len(w.Components)) {
+		if component := &w.Components[c]; room > 0 && offered[component.Grade] && !sc.components[c] {
+			sc.components[c], room = true, room-len(component.Orders)
+		}
+	}
+}
+
+const fewestNeighbours = 100
+
+// workLeft is the budget's, within the range of an int.
+func workLeft(b *budget.Budget) int { return int(min(b.Left(), 1<<30)) }
+
+func (r *Revision) ordersIn(components []bool) (orders int) {
+	for c, in := range components {
+		if in {
+			orders += len(r.Works.Components[c].Orders)
+		}
 	}
 	return orders
 }
 
-// wanted gives the orders that the change has left short of their minimum.
-func (r *revision) wanted() []bool {
-	w := r.Works
-	made, wanted := draft.NewLedger(w, r.draft.Lots, r.draft.Slabs).Made, make([]bool, len(w.Orders))
-	for _, order := range r.orders {
-		wanted[order] = made[order] < max(w.Orders[order].Min, 1)
+// ordersOf marks the orders of some components.
+func (r *Revision) ordersOf(components []bool) []bool {
+	orders := make([]bool, len(r.Works.Orders))
+	for i := range orders {
+		orders[i] = components[r.Works.Orders[i].Component]
 	}
-	return wanted
+	return orders
 }
 
-func (r *revision) touchesAnything() bool {
-	return r.Change.MoreCasting || slices.Contains(r.casts, true) || slices.Contains(r.components, true) || slices.Contains(r.days, true)
+// wanted lists the orders that the change has left short of their minimum.
+func (r *Revision) wanted(s *state) []int {
+	return slices.DeleteFunc(r.touchedOrders(), func(order int) bool {
+		o := &r.Works.Orders[order]
+		return s.ledger.Made[order] >= max(o.Min, 1) || o.Earliest >= r.Works.Days
+	})
+}
+
+// wanting reports whether a wider step has something to gain: an order is short, or there
+// is room that was not there before.
+func (r *Revision) wanting() bool {
+	return len(r.wanted(&r.state))+len(r.damage.lots)+len(r.damage.items) > 0 || r.change.moreRoom > 0 || slices.Contains(r.change.days, true)
+}
+
+// castKey tells the casts of different drafts apart, well enough to count them.
+type castKey struct {
+	was                *domain.Cast
+	day, caster, width int
+}
+
+// count adds a scope's casts to those resolved.
+func (r *Revision) count(sc *scope, d *draft.Draft) {
+	for i, open := range sc.lots {
+		if t := &d.Casts[d.Lots[i].Cast]; open && t.Was != nil {
+			r.resolved[castKey{was: t.Was}] = true
+		} else if open {
+			r.resolved[castKey{nil, t.Day, t.Caster, t.Widths[0]}] = true
+		}
+	}
+	r.Stats.CastsResolved = len(r.resolved)
 }

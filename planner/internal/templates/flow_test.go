@@ -2,10 +2,12 @@ package templates
 
 import (
 	"math"
+	"reflect"
 	"slices"
 	"testing"
 
 	"github.com/castplan/castplan/adapters/coin"
+	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/internal/synthetic"
 	"github.com/castplan/castplan/planner/internal/appraise"
 	"github.com/castplan/castplan/planner/internal/budget"
@@ -102,20 +104,21 @@ func TestCeilingIsAnUpperBound(t *testing.T) {
 	}
 }
 
-// The casts chosen fit the works, and stems come back whole.
+// The casts chosen fit the works, and a pinned stem comes back as it was.
 func TestSearchKeepsRoomAndStems(t *testing.T) {
 	s := fixture(t, 1500, 2)
 	search := func(stems []draft.Template) []draft.Template {
-		return Search(s.w, s.book, stems, budget.New(t.Context(), 100_000, nil), 2, 1).Casts
+		return Search(s.w, s.book, Stems{Casts: stems}, budget.New(t.Context(), 100_000, nil), 2, 1).Casts
 	}
 	stems := search(nil)[:1]
+	stems[0].Was = &domain.Cast{Standing: domain.Standing{Status: domain.Pinned}}
 	casts, room := search(stems), draft.NewRoom(s.w)
 	for i := range casts {
 		if !casts[i].Legal(s.w) || !room.Take(s.w, &casts[i]) {
 			t.Errorf("cast %+v is illegal or finds no room", casts[i])
 		}
 	}
-	if len(casts) < 2 || !slices.ContainsFunc(casts, func(c draft.Template) bool { return (&cast{Template: c, stem: &stems[0]}).keepsStem() }) {
+	if len(casts) < 2 || !slices.ContainsFunc(casts, func(c draft.Template) bool { return reflect.DeepEqual(c, stems[0]) }) {
 		t.Errorf("from the stem %+v grew %+v", stems[0], casts)
 	}
 }

@@ -8,6 +8,9 @@ import (
 func (s *schedule) propose() bool {
 	s.in, s.out = s.in[:0], s.out[:0]
 	s.flow.work += 400
+	if len(s.given) > 0 && s.rng.IntN(12) == 0 {
+		return s.regrow()
+	}
 	draw := s.rng.IntN(100)
 	if len(s.casts) == 0 || draw < 4 {
 		return s.openCast(s.rng.IntN(2) == 0) && s.makeRoom()
@@ -102,12 +105,8 @@ func setAt(sets []int, i int) int {
 
 // respin replaces a stretch of n charges by a random walk that is longer by more.
 func (s *schedule) respin(c *cast, n, more int) bool {
-	fixed := 0
-	if c.stem != nil {
-		fixed = min(len(c.stem.Sets), len(c.Sets))
-	}
-	n = min(n, len(c.Sets)-fixed)
-	return n+more >= 0 && len(c.Sets)+more > 0 && s.walk(c, fixed+s.rng.IntN(len(c.Sets)-fixed-n+1), n, n+more)
+	n = min(n, len(c.Sets))
+	return n+more >= 0 && len(c.Sets)+more > 0 && s.walk(c, s.rng.IntN(len(c.Sets)-n+1), n, n+more)
 }
 
 // walk replaces the n charges from a place by so many new ones.

@@ -15,14 +15,8 @@ type cast struct {
 	draft.Template
 	section int
 	bins    []*bin
-	// stem, if set, is a cast that was given. It may only grow at its end.
-	stem *draft.Template
-}
-
-func (c *cast) keepsStem() bool {
-	t := c.stem
-	return t == nil || c.Day == t.Day && c.Caster == t.Caster && c.Thickness == t.Thickness && c.Widths == t.Widths &&
-		len(c.Sets) >= len(t.Sets) && slices.Equal(c.Sets[:len(t.Sets)], t.Sets) && (!t.Pinned() || len(c.Sets) == len(t.Sets))
+	// stem, if set, is the given cast that this one comes from.
+	stem *stem
 }
 
 // schedule is a set of casts that fit the casters and refiners, and the flow of the
@@ -33,6 +27,8 @@ type schedule struct {
 	menu  *menu
 	rng   *rand.Rand
 	casts []cast
+	// given are the stems.
+	given []cast
 	room  draft.Room
 	flow  *flow
 	// cost is that of the casts and transitions, and value the flow's less that.
@@ -79,22 +75,14 @@ func (s *schedule) reprice() {
 	s.reset(s.casts)
 }
 
-// allowed reports whether the change keeps the rules of a cast, and every stem.
+// allowed reports whether the change keeps the rules of a cast, and every pin.
 func (s *schedule) allowed() bool {
-	stems := 0
-	for _, at := range s.out {
-		if s.casts[at].stem != nil {
-			stems++
-		}
-	}
 	for i := range s.in {
-		if c := &s.in[i]; !c.Legal(s.w) || !c.keepsStem() {
+		if !s.in[i].Legal(s.w) {
 			return false
-		} else if c.stem != nil {
-			stems--
 		}
 	}
-	return stems <= 0
+	return !slices.ContainsFunc(s.out, func(at int) bool { return s.casts[at].pinned() })
 }
 
 // takeRoom books the room for the change, and reports whether it is legal and fits.
@@ -132,10 +120,10 @@ func (s *schedule) try(floor float64) bool {
 	}
 	cost := s.cost
 	for _, at := range s.out {
-		cost -= s.casts[at].Cost(s.w)
+		cost -= s.casts[at].price(s.w)
 	}
 	for i := range s.in {
-		cost += s.in[i].Cost(s.w)
+		cost += s.in[i].price(s.w)
 	}
 	s.matchBins()
 	f := s.flow

@@ -33,14 +33,13 @@ const (
 
 // Search anneals several schedules side by side and gives the best. After
 // each round of cooling the worst starts again from a copy of the best.
-//
-// The stems are casts that must stay, though they may grow at their ends.
-func Search(w *works.Works, book *appraise.Appraisal, stems []draft.Template, b *budget.Budget, schedules int, seed uint64) Choice {
-	m := newMenu(w, book)
+func Search(w *works.Works, book *appraise.Appraisal, stems Stems, b *budget.Budget, schedules int, seed uint64) Choice {
+	m, given := newMenu(w, book), stems.planted(w, book)
 	all := make([]*schedule, schedules)
 	for i := range all {
 		all[i] = newSchedule(w, book, m, seed*uint64(schedules)+uint64(i))
-		all[i].reset(planted(book, stems))
+		all[i].given = given
+		all[i].reset(given)
 	}
 	stake := w.Scale().PerTonne * w.Case.Plant.Casters[0].ChargeWeight.Max
 	heat := func(round int) float64 { return stake * hot * math.Pow(cool/hot, float64(round)/rounds) }
@@ -123,26 +122,6 @@ func (s *schedule) anneal(b *budget.Budget, from, to float64) {
 		s.reset(best)
 	}
 	s.reprice()
-}
-
-// planted gives each stem the appraised section that is nearest to its own.
-func planted(book *appraise.Appraisal, stems []draft.Template) []cast {
-	casts := make([]cast, len(stems))
-	for i := range stems {
-		t := &stems[i]
-		distance := func(s int) float64 {
-			section := book.Sections[s]
-			return math.Abs(math.Log(float64(section.Width)/float64(t.Widths[0]))) +
-				math.Abs(math.Log(float64(section.Thickness)/float64(t.Thickness)))
-		}
-		casts[i] = cast{Template: *t, stem: t}
-		for s := range book.Sections {
-			if distance(s) < distance(casts[i].section) {
-				casts[i].section = s
-			}
-		}
-	}
-	return casts
 }
 
 // ticksPerUnit converts a flow's count of its work to the budget's units.

@@ -2,8 +2,8 @@ package works
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/castplan/castplan/domain"
 )
@@ -61,11 +61,21 @@ func (w *Works) Bonus(o *Order, day int) float64 {
 	return o.completion + w.Weights.LateDay*float64(max(w.Days-o.Due, 0)-max(day-o.Due, 0))
 }
 
+// Favour doubles what completing an order earns, and gives the addition. It is the one
+// change that a works allows, and must come before any search.
+func (w *Works) Favour(order int) float64 {
+	o := &w.Orders[order]
+	more := max(w.Bonus(o, 0), 0)
+	o.completion += more
+	return more
+}
+
 func (w *Works) readOrders(grades map[string]int) {
 	plant, policy := &w.Case.Plant, &w.Case.Policy
 	lines := IndexOf(plant.Finishing, func(f domain.FinishingLine) string { return f.ID })
 	mills := IndexOf(plant.Mills, func(m domain.Mill) string { return m.ID })
 	routes := map[string]int{"": 0}
+	var key []byte
 	w.orderIndex = make(map[string]int, len(w.Case.Orders))
 	w.Orders = make([]Order, len(w.Case.Orders))
 	for i := range w.Case.Orders {
@@ -84,11 +94,14 @@ func (w *Works) readOrders(grades map[string]int) {
 			o.completion += given.Priority * w.Weights.RushOrder
 		}
 		if len(o.Lines) > 0 {
-			key := fmt.Sprint(o.Lines)
-			if _, known := routes[key]; !known {
-				routes[key] = len(routes)
+			key = key[:0]
+			for _, line := range o.Lines {
+				key = append(strconv.AppendInt(key, int64(line), 10), ',')
 			}
-			o.Route = routes[key]
+			if _, known := routes[string(key)]; !known {
+				routes[string(key)] = len(routes)
+			}
+			o.Route = routes[string(key)]
 		}
 		for _, name := range given.Mills {
 			o.Mills |= 1 << mills[name]

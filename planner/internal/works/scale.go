@@ -28,3 +28,12 @@ func (w *Works) Scale() Scale {
 	}
 	return s
 }
+
+// Size is the book's plates, with a very large order counting for less.
+func (w *Works) Size() int64 {
+	plates := 30
+	for i := range w.Orders {
+		plates += min(w.Orders[i].Max, 300)
+	}
+	return int64(plates)
+}

@@ -15,29 +15,35 @@ func (w *Works) Unrollable() []string {
 	for i := range w.Orders {
 		o := &w.Orders[i]
 		component, box := &w.Components[o.Component], Box{o.Width, o.Length, 1}
-		rolls := func(s *Section, slab Span) bool {
-			return slices.ContainsFunc(s.Passes(component), func(p Pass) bool {
-				_, ok := p.Fit(box, slab, Rates{})
-				return ok && o.Mills>>p.Mill&1 == 1
-			})
-		}
 		holds := func(index int) bool {
 			switch item := &w.Stock[index]; item.Kind {
 			case domain.StockPlate:
 				_, ok := w.FitPlate(item, component, box, Rates{})
 				return ok
 			case domain.StockSlab:
-				return rolls(item.Section, Span{item.Length, item.Length})
+				return item.Section.Rolls(i, Span{item.Length, item.Length})
 			default:
-				return rolls(item.Section, Span{1, item.Length})
+				return item.Section.Rolls(i, Span{1, item.Length})
 			}
 		}
-		if !slices.ContainsFunc(cast, func(s *Section) bool { return rolls(s, AnyLength) }) &&
+		if !slices.ContainsFunc(cast, func(s *Section) bool { return s.Rolls(i, AnyLength) }) &&
 			!slices.ContainsFunc(w.Grades[o.Grade].Stock, holds) {
 			ids = append(ids, w.Case.Orders[i].ID)
 		}
 	}
 	return ids
+}
+
+// Rolls reports whether some mill rolls one plate of an order from a slab of the section.
+func (s *Section) Rolls(order int, slab Span) bool {
+	o := &s.works.Orders[order]
+	passes := s.Passes(&s.works.Components[o.Component])
+	for i := range passes {
+		if _, ok := passes[i].Fit(Box{o.Width, o.Length, 1}, slab, Rates{}); ok && o.Mills>>passes[i].Mill&1 == 1 {
+			return true
+		}
+	}
+	return false
 }
 
 // castSections lists sections of every mould, widest first.

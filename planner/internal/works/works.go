@@ -11,7 +11,7 @@ import (
 	"github.com/castplan/castplan/domain"
 )
 
-// Works never changes once made, so every goroutine may read it.
+// Works never changes once a search has it, so every goroutine may read it.
 type Works struct {
 	Case    *domain.Case
 	Weights domain.Weights
