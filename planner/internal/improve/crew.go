@@ -28,6 +28,10 @@ type crew struct {
 	earned       float64
 	work         int // in ticks
 
+	// pushing lets the open move pass hard limits, and evict victims to mend them.
+	pushing bool
+	victims [][]victim // by meter
+
 	patch   patch
 	offer   offer
 	table   table
@@ -150,7 +154,11 @@ func (c *crew) toll(meter int, load float64) float64 {
 	m := &c.meters[meter]
 	after := m.Load + m.sharers*load
 	if c.phase.regime == hard && m.Breaks(after) {
-		return unbearable
+		if !c.pushing || len(c.victims[meter]) == 0 {
+			return unbearable
+		}
+		// Even a small excess costs a good part of a slab.
+		return max(m.Price, 0.1*c.scale.PerTonne) * max(min(after-m.Max, load), c.scale.Slab/2)
 	}
 	return (m.cost(after, &c.phase) - m.cost(m.Load, &c.phase)) / m.sharers
 }
@@ -165,6 +173,9 @@ func (c *crew) allowance() float64 {
 
 // settle keeps the open move if it loses no more than allowed, and else undoes it.
 func (c *crew) settle(allowed float64) {
+	if c.pushing {
+		c.makeWay()
+	}
 	if c.gain >= -allowed && c.breach <= 1e-9 {
 		c.commit()
 	} else {

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/castplan/castplan/planner/internal/draft"
-	"github.com/castplan/castplan/planner/internal/pattern"
 	"github.com/castplan/castplan/planner/internal/works"
 )
 
@@ -77,15 +76,11 @@ func (c *crew) loosest(meter int) (found []draft.Slab) {
 	return found
 }
 
-// hold ranks a slab for eviction: one out of scope goes only when no other is left, then
-// that of a rush order which is being inserted, and a pinned one last of all.
+// hold ranks a slab for eviction: one out of scope goes only when no other is left, and
+// a pinned one last of all.
 func (c *crew) hold(slab *draft.Slab) int {
 	switch {
 	case slab.Pinned():
-		return 3
-	case c.inserting && slab.Was == nil && slices.ContainsFunc(slab.Pattern.Counts, func(n pattern.Count) bool {
-		return c.focus[n.Order] && c.w.Orders[n.Order].Rush
-	}):
 		return 2
 	case !c.movable(slab):
 		return 1

@@ -76,6 +76,9 @@ func (c *crew) makeOffer() {
 	o, p := &c.offer, &c.patch
 	component := &c.w.Components[p.component]
 	o.days, o.eagerness = o.days[:0], c.rng.Float64()
+	if c.pushing {
+		o.eagerness = 0.7 + 0.4*o.eagerness
+	}
 	for _, at := range p.freed {
 		o.slotOf(c.slabs[p.component][at].Day)
 	}
@@ -227,7 +230,7 @@ func (c *crew) priceWay(y *way) {
 
 // room is what a mill or lot could take once the freed slabs are gone.
 func (c *crew) room(meter int) float64 {
-	if c.phase.regime != hard {
+	if c.phase.regime != hard || c.pushing && len(c.victims[meter]) > 0 {
 		return math.Inf(1)
 	}
 	m := &c.meters[meter]

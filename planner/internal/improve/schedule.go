@@ -85,15 +85,3 @@ func (s *Search) Fill(b *budget.Budget) {
 	s.run(b, func(float64) phase { return ph })
 	s.Evict()
 }
-
-// Insert makes room for the orders in focus and touches little else. It packs them at
-// the going prices as if no limit bound, and then evicts whatever loses least.
-func (s *Search) Insert(b *budget.Budget) {
-	s.Pack(b.Part(0.5).AtMost(int64(workPerInsert * len(s.anchors()))))
-	s.inserting = true
-	s.Evict()
-	s.inserting = false
-}
-
-// workPerInsert is some fifty moves.
-const workPerInsert = 1000

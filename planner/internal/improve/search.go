@@ -43,8 +43,6 @@ type Search struct {
 	earned float64
 	// focus tells which orders moves may start from; nil means all.
 	focus []bool
-	// inserting is set while Insert makes room.
-	inserting bool
 	// openLots and openItems tell whose slabs may change; nil means all.
 	openLots, openItems []bool
 	crews               []*crew

@@ -50,13 +50,17 @@ func Design(req Request) (Result, error) {
 
 // fill designs slabs for the request's lots and stock.
 func fill(req *Request) (Result, error) {
+	d := newDesigner(req, lotsOf(req), req.Works.Limits)
+	err := d.run()
+	return d.result(), err
+}
+
+func lotsOf(req *Request) []lot {
 	lots := make([]lot, len(req.Lots))
 	for i := range lots {
 		lots[i] = lot{req.Lots[i], []*works.Section{req.Lots[i].Section}}
 	}
-	d := newDesigner(req, lots, req.Works.Limits)
-	err := d.run()
-	return d.result(), err
+	return lots
 }
 
 func newDesigner(req *Request, lots []lot, limits []works.Limit) *designer {

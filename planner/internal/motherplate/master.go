@@ -46,6 +46,8 @@ type master struct {
 	trading bool
 	round   int
 	stats   *domain.SolveStats
+	// solved, if set, is called after each solve.
+	solved func()
 }
 
 // member is a column in the model.
@@ -337,6 +339,9 @@ func (m *master) solve(b *budget.Budget) (bool, error) {
 		if m.choice.ledger.Made[r.order] > 0 {
 			m.idle -= r.fine * float64(m.choice.need(r.order))
 		}
+	}
+	if m.solved != nil {
+		m.solved()
 	}
 	return true, nil
 }

@@ -22,7 +22,9 @@ type damage struct {
 func assess(w *works.Works, last *domain.Plan, least *draft.Draft) (d damage) {
 	kept := make(map[*domain.MotherPlate]bool, len(least.Slabs))
 	for i := range least.Slabs {
-		kept[least.Slabs[i].Was.Slab.MotherPlate] = true
+		if was := least.Slabs[i].Was; was != nil {
+			kept[was.Slab.MotherPlate] = true
+		}
 	}
 	mothers, lost := 0, 0
 	for piece := range last.Pieces() {

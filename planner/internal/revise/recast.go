@@ -29,7 +29,7 @@ func (r *Revision) reschedule(b *budget.Budget) error {
 	if slices.Contains(r.change.days, true) || r.prices == nil {
 		r.prices = choice.LimitPrices
 	}
-	return r.try(choice.Casts, nil, b)
+	return r.try(choice.Casts, r.touchedOrders(), b)
 }
 
 // repackLoss is the share of its worth that a slab loses by being packed again.

@@ -42,30 +42,44 @@ func (r *Revision) redesign(s *state, sc scope, b *budget.Budget) error {
 	if err != nil {
 		return err
 	}
-	known := generated.prices
-	if generated.draft == nil {
-		// Prices that start from nothing shake a plan before they settle, so they settle on a copy.
-		search := r.search(s.draft, sc, prices{limits: r.prices})
-		search.Anneal(b.Part(0.2), 0)
-		known.limits, known.lots = search.Prices()
-	}
-	if wanted := r.wanted(s); len(wanted) > 0 {
-		focus := make([]bool, len(r.Works.Orders))
-		for _, order := range wanted {
-			focus[order] = true
-		}
-		search := r.search(s.draft, sc, known)
-		search.Focus(focus)
-		search.Insert(b.Part(0.15))
-		if r.adopt(s, search.Draft()); s == &r.state {
-			r.record()
-		}
-	}
 	if generated.draft != nil {
 		r.adopt(s, generated.draft)
 	}
-	r.anneal(s, sc, known, b)
+	r.insert(s, sc, b.Part(0.15))
+	// Annealing lets loads drift past their limits, and a sliver of a large plan cannot bring
+	// them back.
+	if open := len(slices.DeleteFunc(slices.Clone(sc.lots), func(open bool) bool { return !open })); sliver*open >= len(sc.lots) {
+		r.anneal(s, sc, generated.prices, b.Part(0.7))
+	}
+	search := r.search(s.draft, sc, prices{})
+	search.Focus(r.ordersOf(sc.core))
+	search.Push(b.Part(0.3).AtMost(int64(fillWork * r.ordersIn(sc.core))))
+	search.Focus(r.ordersOf(sc.components))
+	search.Push(b)
+	search.Recall(s.past, true)
+	r.adopt(s, search.Draft())
 	return nil
+}
+
+// A scope with less than one lot in so many is a sliver.
+const sliver = 20
+
+// insert makes room for the wanted orders, and touches little else.
+func (r *Revision) insert(s *state, sc scope, b *budget.Budget) {
+	wanted := r.wanted(s)
+	if len(wanted) == 0 {
+		return
+	}
+	focus := make([]bool, len(r.Works.Orders))
+	for _, order := range wanted {
+		focus[order] = true
+	}
+	search := r.search(s.draft, sc, prices{})
+	search.Focus(focus)
+	search.Push(b.AtMost(int64(mostWork * len(wanted))))
+	if r.adopt(s, search.Draft()); s == &r.state {
+		r.record()
+	}
 }
 
 // mostWork is the work for each order after which a scope has little more to give.
@@ -73,6 +87,12 @@ const mostWork = 3000
 
 // anneal is ruin and recreate on a scope, with its core first.
 func (r *Revision) anneal(s *state, sc scope, known prices, b *budget.Budget) {
+	if known.lots == nil {
+		// Prices that start from nothing shake a plan before they settle, so they settle on a copy.
+		search := r.search(s.draft, sc, prices{limits: r.prices})
+		search.Anneal(b.Part(0.2), 0)
+		known.limits, known.lots = search.Prices()
+	}
 	search := r.search(s.draft, sc, known)
 	// With work to spare, a little heat finds more than it disturbs.
 	heat := 0.0

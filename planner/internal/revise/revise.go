@@ -119,6 +119,8 @@ func (r *Revision) Sweeping() bool {
 // Touched counts the orders and stock items that the change is about.
 func (r *Revision) Touched() int { return len(r.change.orders) + len(r.change.stock) }
 
+const componentShare, chargesShare = 0.1, 0.33
+
 // Widen takes the steps in turn. Each takes a share of what the steps before it have left,
 // and is left out where it has nothing to gain.
 func (r *Revision) Widen(b *budget.Budget) error {
@@ -128,14 +130,14 @@ func (r *Revision) Widen(b *budget.Budget) error {
 	first, sc := r.merit, r.componentScope()
 	if sc.any() {
 		r.reach(domain.ScopeComponent)
-		if err := r.refill(sc, b.Part(0.1)); err != nil {
+		if err := r.refill(sc, b.Part(componentShare)); err != nil {
 			return err
 		}
 	}
 	if r.merit == first && !r.wanting() {
 		return nil
 	}
-	if err := r.recharge(sc, b.Part(0.33)); err != nil {
+	if err := r.recharge(sc, b.Part(chargesShare)); err != nil {
 		return err
 	}
 	if err := r.vary(b.Part(0.7), 1, false); err != nil {
@@ -144,19 +146,16 @@ func (r *Revision) Widen(b *budget.Budget) error {
 	return r.open(b)
 }
 
-// Improve searches the whole plan: its slabs, its schedule, and then single casts.
+// Improve searches the whole plan. The schedule comes first, since slabs that were moved to
+// suit the old casts would only have to move again.
 func (r *Revision) Improve(b *budget.Budget) error {
-	share := 0.35
-	if r.change.moreRoom > 0 {
-		share = 0.1 // most of the gain lies in new casts
-	}
-	if err := r.recharge(r.wholeScope(), b.Part(share)); err != nil {
+	if err := r.reschedule(b.Part(0.55)); err != nil {
 		return err
 	}
-	if err := r.reschedule(b.Part(0.8)); err != nil {
+	if err := r.recharge(r.wholeScope(), b.Part(0.7)); err != nil {
 		return err
 	}
-	return r.vary(b, 3, true)
+	return r.vary(b, 2, true)
 }
 
 // recharge designs a scope's lots again, with the other components that they could make.
