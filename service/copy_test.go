@@ -9,33 +9,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/castplan/castplan/adapters/postgres"
 	"github.com/castplan/castplan/adapters/sqlite"
 	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/internal/testpg"
 )
-
-func sqliteAt(t testing.TB, path string) events.Store {
-	t.Helper()
-	store, err := sqlite.Open(t.Context(), path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = store.Close() })
-	return store
-}
-
-func postgresAt(t testing.TB, url string) events.Store {
-	t.Helper()
-	store, err := postgres.Open(t.Context(), url)
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = store.Close() })
-	return store
-}
-
-func emptySQLite(t testing.TB) events.Store { return sqliteAt(t, filepath.Join(t.TempDir(), "log.db")) }
 
 // contents is all of a store that a copy must carry.
 func contents(t *testing.T, s events.Store) (all []any) {

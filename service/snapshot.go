@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// A snapshot is due after half as many events as the state has rows, so its cost
+	// A snapshot is due after a quarter as many events as the state has rows, so its cost
 	// for each event does not grow with the book; but within these bounds.
 	minSnapshotGap = 1000
 	maxSnapshotGap = 30_000
@@ -24,7 +24,7 @@ const (
 func (f *fold) snapshotGap() int {
 	s := &f.state
 	rows := s.Book.Orders.Len() + s.Book.Inventory.Len() + s.Pool.Len() + len(s.Pending)
-	return min(max(rows/2, minSnapshotGap), maxSnapshotGap)
+	return min(max(rows/4, minSnapshotGap), maxSnapshotGap)
 }
 
 // restore gives the latest good snapshot at or before a position, or else an empty fold.

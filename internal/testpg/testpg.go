@@ -32,16 +32,17 @@ type Server struct {
 
 	tools     tools
 	dir       string
+	fsync     string
 	databases atomic.Int64
 	// process is nil while the server is stopped.
 	process *os.Process
 	exited  chan struct{}
 }
 
-// New starts a server that ends with the test, for tests that stop it.
+// New starts a server that ends with the test, for tests that stop it or time it.
 func New(t testing.TB) *Server {
 	t.Helper()
-	s, err := create(findTools(t))
+	s, err := create(findTools(t), "on")
 	must(t, err)
 	t.Cleanup(s.remove)
 	return s
@@ -59,14 +60,14 @@ func URL(t testing.TB) string {
 	return Shared(t).Database(t)
 }
 
-// Shared gives the server behind URL. No test may stop it.
+// Shared gives the server behind URL. No test may stop it, or time it: it does not sync.
 func Shared(t testing.TB) *Server {
 	t.Helper()
 	shared.Lock()
 	defer shared.Unlock()
 	if shared.server == nil {
 		var err error
-		shared.server, err = create(findTools(t))
+		shared.server, err = create(findTools(t), "off")
 		must(t, err)
 	}
 	return shared.server
@@ -87,8 +88,8 @@ func (m Main) Run() int {
 	return code
 }
 
-func create(tools tools) (_ *Server, err error) {
-	s := &Server{tools: tools, Password: rand.Text()}
+func create(tools tools, fsync string) (_ *Server, err error) {
+	s := &Server{tools: tools, fsync: fsync, Password: rand.Text()}
 	if s.dir, err = os.MkdirTemp("", "castplan-pg-"); err != nil {
 		return nil, err
 	}
@@ -137,7 +138,7 @@ func (s *Server) start() error {
 	}
 	defer log.Close()
 	host, port, _ := strings.Cut(s.Addr, ":")
-	cmd := s.command("postgres", "-D", "data", "-h", host, "-p", port, "-k", "")
+	cmd := s.command("postgres", "-D", "data", "-h", host, "-p", port, "-k", "", "-c", "fsync="+s.fsync)
 	cmd.Stdout, cmd.Stderr = log, log
 	if err := cmd.Start(); err != nil {
 		return err

@@ -1,0 +1,101 @@
+package service
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+	"testing"
+
+	"github.com/castplan/castplan/events"
+	"github.com/castplan/castplan/projections"
+)
+
+// lineUp starts commands in order behind an append that is held up, and gives a function
+// that lets them go and waits for their answers.
+func lineUp(r *rig, log *tappedLog, writes ...func() (events.Position, error)) func() ([]events.Position, []error) {
+	var (
+		running   sync.WaitGroup
+		positions = make([]events.Position, len(writes))
+		errs      = make([]error, len(writes))
+		st        = r.stream("main")
+		before    = log.appends.Load()
+		resume    = holdUp(r.t, &log.appending)
+	)
+	running.Go(func() { _, _ = r.Import(r.t.Context(), anyone, pairs("ahead")) })
+	waitUntil(r.t, "an append is under way", func() bool { return log.appends.Load() > before })
+	for i, write := range writes {
+		running.Go(func() { positions[i], errs[i] = write() })
+		waitUntil(r.t, "the write has queued", func() bool {
+			st.writes.mu.Lock()
+			defer st.writes.mu.Unlock()
+			return st.writes.forming != nil && len(st.writes.forming.members) > i
+		})
+	}
+	return func() ([]events.Position, []error) {
+		resume()
+		running.Wait()
+		return positions, errs
+	}
+}
+
+// One append holds commands that build on each other, repeat each other, are refused
+// and panic; and until it is on disk a reader sees none of them.
+func TestAGroupJudgesItsCommandsInTurn(t *testing.T) {
+	onBothStores(t, func(t *testing.T, open func() events.Store) {
+		log, ctx := &tappedLog{Log: open()}, t.Context()
+		r := newRig(t, Config{Log: log, solve: make(gate).solve})
+		at := r.put(yard("a")) + 2
+		keyed := func(fingerprint string) Request { return Request{Plant: "main", Key: "k", Fingerprint: fingerprint} }
+		finish := lineUp(r, log,
+			func() (events.Position, error) { return r.Import(ctx, anyone, pairs("b")) },
+			func() (events.Position, error) { return r.CancelOrder(ctx, keyed("f"), "b") },
+			func() (events.Position, error) { return r.CancelOrder(ctx, anyone, "b") },
+			func() (events.Position, error) {
+				return r.write(ctx, anyone, func(*projections.State) ([]events.Payload, error) { panic("a bug") })
+			},
+			func() (events.Position, error) { return r.RemoveStock(ctx, anyone, "b") },
+			func() (events.Position, error) { return r.CancelOrder(ctx, keyed("f"), "b") },
+			func() (events.Position, error) { return r.CancelOrder(ctx, keyed("g"), "a") },
+		)
+		if n := len(r.caseAt(Latest).Orders); n != 1 {
+			t.Errorf("a reader sees %d orders, and one is on disk", n)
+		}
+		before := log.appends.Load()
+		got, errs := finish()
+		if want := []events.Position{at + 2, at + 3, 0, 0, at + 4, at + 3, 0}; fmt.Sprint(got) != fmt.Sprint(want) {
+			t.Errorf("the answers are %v, want %v; %v", got, want, errs)
+		}
+		if !errors.Is(errs[2], ErrNotFound) || errs[3] == nil || !errors.Is(errs[6], ErrConflict) {
+			t.Errorf("the refusals are %v", errs)
+		}
+		if n := log.appends.Load() - before; n != 1 || len(r.events()) != int(at+4) {
+			t.Errorf("%d appends left %d events", n, len(r.events()))
+		}
+	})
+}
+
+// When the disk is full, no answer rests on what was not stored, the service says that it
+// is not ready, and the solve that waited is neither lost nor counted as failed.
+func TestAFailedGroupLeavesNothing(t *testing.T) {
+	log, ctx, g := &tappedLog{Log: newLog(t)}, t.Context(), make(gate)
+	r := newRig(t, Config{Log: log, solve: g.solve, rhythm: rhythm{poll: forever, beat: forever, life: forever}})
+	at := r.put(yard("a"))
+	solving := g.next(t)
+	cancel := func() (events.Position, error) { return r.CancelOrder(ctx, anyone, "a") }
+	finish := lineUp(r, log, cancel, cancel)
+	log.full.Store(true)
+	_, errs := finish()
+	for _, err := range append(errs, r.Ready(ctx)) {
+		if !errors.Is(err, events.ErrUnavailable) {
+			t.Errorf("got %v, want ErrUnavailable", err)
+		}
+	}
+	before := log.appends.Load()
+	solving.finish()
+	waitUntil(t, "the decision has failed", func() bool { return log.appends.Load() > before })
+	log.full.Store(false)
+	r.await(at)
+	if p, err := cancel(); p != at+2 || errors.Join(err, r.Ready(ctx)) != nil {
+		t.Errorf("afterwards, got %d, %v, %v", p, err, r.Ready(ctx))
+	}
+}
