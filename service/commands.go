@@ -34,10 +34,11 @@ func (s *Service) Import(ctx context.Context, r Request, parts Parts) (events.Po
 
 func importing(parts Parts) command {
 	return func(s *projections.State) ([]events.Payload, error) {
-		if err := parts.validate(&s.Book); err != nil {
+		payloads, preview, err := parts.changes(&s.Book)
+		if err != nil {
 			return nil, err
 		}
-		return parts.changes(&s.Book)
+		return payloads, preview.confirm(parts.Confirmed)
 	}
 }
 

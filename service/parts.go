@@ -24,6 +24,11 @@ type Parts struct {
 	// PlantDocument and PolicyDocument are the JSON from which Plant and Policy
 	// were read, if any.
 	PlantDocument, PolicyDocument json.RawMessage
+	// Sync takes each table that is not nil for the whole of it, and cancels the
+	// book's other rows.
+	Sync bool
+	// Confirmed is the number of rows that the user has agreed to cancel.
+	Confirmed *int
 }
 
 // ledger describes one of the book's tables.
@@ -34,6 +39,8 @@ type ledger[Row any] struct {
 	same       func(a, b Row) bool
 	// event records a row that is new, or else differs from the book's.
 	event func(row Row, known bool) events.Payload
+	// cancel records that a row has left the book.
+	cancel func(row Row) events.Payload
 }
 
 var orderLedger = ledger[domain.Order]{
@@ -53,6 +60,7 @@ var orderLedger = ledger[domain.Order]{
 		}
 		return &events.OrderPlaced{Order: o}
 	},
+	cancel: func(o domain.Order) events.Payload { return &events.OrderCancelled{ID: o.ID} },
 }
 
 var stockLedger = ledger[domain.StockItem]{
@@ -65,6 +73,7 @@ var stockLedger = ledger[domain.StockItem]{
 		}
 		return &events.StockAdded{StockItem: item}
 	},
+	cancel: func(item domain.StockItem) events.Payload { return &events.StockRemoved{ID: item.ID} },
 }
 
 var capacityLedger = ledger[domain.Capacity]{
@@ -72,13 +81,17 @@ var capacityLedger = ledger[domain.Capacity]{
 	key:   func(c domain.Capacity) string { return projections.CapacityKey(c.Date, c.Facility) },
 	same:  func(a, b domain.Capacity) bool { return reflect.DeepEqual(a, b) },
 	event: func(c domain.Capacity, _ bool) events.Payload { return &events.CapacityChanged{Capacity: c} },
+	cancel: func(c domain.Capacity) events.Payload {
+		return &events.CapacityRestored{Date: c.Date, Facility: c.Facility}
+	},
 }
 
 var banLedger = ledger[domain.Ban]{
 	file: domain.BansFile, noun: "ban", validate: func(_ *domain.Plant, rows []domain.Ban) error { return domain.ValidateBans(rows) },
-	key:   func(b domain.Ban) string { return b.ID },
-	same:  func(a, b domain.Ban) bool { return reflect.DeepEqual(a, b) },
-	event: func(b domain.Ban, _ bool) events.Payload { return &events.LayoutBanned{Ban: b} },
+	key:    func(b domain.Ban) string { return b.ID },
+	same:   func(a, b domain.Ban) bool { return reflect.DeepEqual(a, b) },
+	event:  func(b domain.Ban, _ bool) events.Payload { return &events.LayoutBanned{Ban: b} },
+	cancel: func(b domain.Ban) events.Payload { return &events.BanLifted{ID: b.ID} },
 }
 
 // validate refuses parts that would leave the book an invalid case.
@@ -88,9 +101,9 @@ func (p *Parts) validate(b *projections.Book) error {
 	switch {
 	case plant != nil:
 		problems = slices.Concat(problemsOf(plant.Validate()),
-			orderLedger.orphans(plant, &b.Orders, p.Orders),
-			stockLedger.orphans(plant, &b.Inventory, p.Inventory),
-			capacityLedger.orphans(plant, &b.Capacity, p.Capacity),
+			orderLedger.orphans(plant, &b.Orders, p.Orders, p.Sync),
+			stockLedger.orphans(plant, &b.Inventory, p.Inventory, p.Sync),
+			capacityLedger.orphans(plant, &b.Capacity, p.Capacity, p.Sync),
 			orphanedWork(plant, b))
 	case b.Plant != nil:
 		plant = &b.Plant.Plant
@@ -101,10 +114,10 @@ func (p *Parts) validate(b *projections.Book) error {
 		problems = append(problems, problemsOf(p.Policy.Validate())...)
 	}
 	return slices.Concat(problems,
-		orderLedger.problems(plant, &b.Orders, p.Orders),
-		stockLedger.problems(plant, &b.Inventory, p.Inventory),
-		capacityLedger.problems(plant, &b.Capacity, p.Capacity),
-		banLedger.problems(plant, &b.Bans, p.Bans)).Err()
+		orderLedger.problems(plant, &b.Orders, p.Orders, p.Sync),
+		stockLedger.problems(plant, &b.Inventory, p.Inventory, p.Sync),
+		capacityLedger.problems(plant, &b.Capacity, p.Capacity, p.Sync),
+		banLedger.problems(plant, &b.Bans, p.Bans, p.Sync)).Err()
 }
 
 func problemsOf(err error) domain.Problems {
@@ -112,14 +125,14 @@ func problemsOf(err error) domain.Problems {
 	return problems
 }
 
-func (l ledger[Row]) problems(plant *domain.Plant, held *projections.Table[Row], rows []Row) domain.Problems {
+func (l ledger[Row]) problems(plant *domain.Plant, held *projections.Table[Row], rows []Row, sync bool) domain.Problems {
 	problems, total := problemsOf(l.validate(plant, rows)), held.Len()
 	for _, row := range rows {
 		if _, known := held.Get(l.key(row)); !known {
 			total++
 		}
 	}
-	if total > domain.MaxRows {
+	if total > domain.MaxRows && !sync {
 		problems = append(problems, domain.Problem{
 			File: l.file, Message: fmt.Sprintf("would bring the book to %d rows; the limit is %d", total, domain.MaxRows),
 		})
@@ -127,14 +140,22 @@ func (l ledger[Row]) problems(plant *domain.Plant, held *projections.Table[Row],
 	return problems
 }
 
-// orphans names the book's rows that do not fit a new plant and are not amended
-// along with it.
-func (l ledger[Row]) orphans(plant *domain.Plant, held *projections.Table[Row], amended []Row) domain.Problems {
-	replaced := make(map[string]bool, len(amended))
-	for _, row := range amended {
-		replaced[l.key(row)] = true
+// others gives the book's rows that are not among the given ones.
+func (l ledger[Row]) others(held *projections.Table[Row], rows []Row) []Row {
+	given := make(map[string]bool, len(rows))
+	for _, row := range rows {
+		given[l.key(row)] = true
 	}
-	kept := slices.DeleteFunc(held.Rows(), func(row Row) bool { return replaced[l.key(row)] })
+	return slices.DeleteFunc(held.Rows(), func(row Row) bool { return given[l.key(row)] })
+}
+
+// orphans names the book's rows that do not fit a new plant, and are neither amended
+// nor cancelled along with it.
+func (l ledger[Row]) orphans(plant *domain.Plant, held *projections.Table[Row], amended []Row, sync bool) domain.Problems {
+	if sync && amended != nil {
+		return nil
+	}
+	kept := l.others(held, amended)
 	problems := problemsOf(l.validate(plant, kept))
 	for i, p := range problems {
 		if p.Row > 0 {
@@ -147,49 +168,87 @@ func (l ledger[Row]) orphans(plant *domain.Plant, held *projections.Table[Row], 
 	return problems
 }
 
-// changes gives an event for each valid part that differs from the book.
-func (p *Parts) changes(b *projections.Book) ([]events.Payload, error) {
-	var payloads []events.Payload
+// reconciliation is the events that make a book agree with some parts, and their summary.
+type reconciliation struct {
+	Preview
+	payloads []events.Payload
+	sync     bool
+}
+
+// changes refuses invalid parts, and gives an event for each that differs from the book.
+func (p *Parts) changes(b *projections.Book) ([]events.Payload, *Preview, error) {
+	if err := p.validate(b); err != nil {
+		return nil, nil, err
+	}
+	c := reconciliation{sync: p.Sync}
 	if p.Plant != nil {
 		document, err := documentOf(p.Plant, p.PlantDocument)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		if b.Plant == nil || !sameJSON(document, b.Plant.Document) {
-			payloads = append(payloads, &events.PlantSet{Plant: *p.Plant, Document: document})
-		}
+		c.Plant = c.replace(&events.PlantSet{Plant: *p.Plant, Document: document}, b.Plant != nil, b.Plant != nil && sameJSON(document, b.Plant.Document))
 	}
 	if p.Policy != nil {
 		document, err := documentOf(p.Policy, p.PolicyDocument)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		if b.Policy == nil || !sameJSON(document, b.Policy.Document) {
-			payloads = append(payloads, &events.PolicySet{Policy: *p.Policy, Document: document})
-		}
+		c.Policy = c.replace(&events.PolicySet{Policy: *p.Policy, Document: document}, b.Policy != nil, b.Policy != nil && sameJSON(document, b.Policy.Document))
 	}
-	return slices.Concat(payloads,
-		orderLedger.changes(b.Order, p.Orders),
-		stockLedger.changes(b.Inventory.Get, unspent(b, p.Inventory)),
-		capacityLedger.changes(b.Capacity.Get, p.Capacity),
-		banLedger.changes(b.Bans.Get, p.Bans)), nil
-}
-
-// unspent leaves out the items that the ERP still lists though they are used up.
-func unspent(b *projections.Book, items []domain.StockItem) []domain.StockItem {
-	return slices.DeleteFunc(slices.Clone(items), func(item domain.StockItem) bool {
-		spent, ok := b.Spent.Get(item.ID)
-		return ok && spent.StockItem == item
+	c.Orders = orderLedger.compare(&c, &b.Orders, p.Orders, func(o domain.Order) (domain.Order, bool) { return b.Order(o.ID) })
+	c.Inventory = stockLedger.compare(&c, &b.Inventory, p.Inventory, func(item domain.StockItem) (domain.StockItem, bool) {
+		// The ERP may still list an item that is used up.
+		if spent, ok := b.Spent.Get(item.ID); ok && spent.StockItem == item {
+			return item, true
+		}
+		return b.Inventory.Get(item.ID)
 	})
+	c.Capacity = capacityLedger.compare(&c, &b.Capacity, p.Capacity, func(row domain.Capacity) (domain.Capacity, bool) {
+		return b.Capacity.Get(capacityLedger.key(row))
+	})
+	c.Bans = banLedger.compare(&c, &b.Bans, p.Bans, func(ban domain.Ban) (domain.Ban, bool) { return b.Bans.Get(ban.ID) })
+	return c.payloads, &c.Preview, nil
 }
 
-func (l ledger[Row]) changes(held func(string) (Row, bool), rows []Row) (payloads []events.Payload) {
+// replace notes a plant or a policy, and gives the word for what becomes of it.
+func (c *reconciliation) replace(event events.Payload, held, same bool) string {
+	if same {
+		return "unchanged"
+	}
+	if c.payloads = append(c.payloads, event); held {
+		return "amended"
+	}
+	return "added"
+}
+
+// compare notes the changes to one table. Former finds what the book knows of a row,
+// which may have left the table as it was made or used.
+func (l ledger[Row]) compare(c *reconciliation, held *projections.Table[Row], rows []Row, former func(Row) (Row, bool)) *RowCounts {
+	if rows == nil {
+		return nil
+	}
+	t := &RowCounts{Held: held.Len(), Added: []string{}, Amended: []string{}, Cancelled: []string{}}
 	for _, row := range rows {
-		if old, known := held(l.key(row)); !known || !l.same(old, row) {
-			payloads = append(payloads, l.event(row, known))
+		old, known := former(row)
+		switch {
+		case !known:
+			t.Added = append(t.Added, l.key(row))
+		case !l.same(old, row):
+			t.Amended = append(t.Amended, l.key(row))
+		default:
+			t.Unchanged++
+			continue
+		}
+		c.payloads = append(c.payloads, l.event(row, known))
+	}
+	if c.sync {
+		for _, row := range l.others(held, rows) {
+			t.Cancelled, c.payloads = append(t.Cancelled, l.key(row)), append(c.payloads, l.cancel(row))
 		}
 	}
-	return payloads
+	c.Cancels += len(t.Cancelled)
+	c.NeedsConfirmation = c.NeedsConfirmation || 10*len(t.Cancelled) > t.Held
+	return t
 }
 
 func documentOf(value any, sent json.RawMessage) (json.RawMessage, error) {

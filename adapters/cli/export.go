@@ -1,19 +1,23 @@
 package cli
 
 import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"math"
 	"net/http"
 	"net/url"
-	"path/filepath"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/castplan/castplan/adapters/tables"
 	"github.com/castplan/castplan/domain"
-	"github.com/castplan/castplan/internal/atomicfile"
+	"github.com/castplan/castplan/planner"
 )
 
 const longestWait = 5 * time.Minute
@@ -30,7 +34,10 @@ func newExportCommand() *cobra.Command {
 		Use:   "export DIR",
 		Short: "Write a running service's plan, and the case that it was made for",
 		Long: `Write a plan of a running service as DIR/plan.json, beside the case that it was
-made for. Files of the same names in DIR are replaced.
+made for, its report (plan-report.xlsx and CSV files) and its B2MML schedule.xml.
+Files of the same names in DIR are replaced.
+
+The case is net of all that is released, so import refuses it for this plant.
 
 Without --revision, it first waits for the plan to take in the whole log.`,
 		Example: "  castplan export today && castplan verify today today/plan.json\n  castplan export first --revision 1",
@@ -64,27 +71,78 @@ func (e *exportCommand) planRoute(cmd *cobra.Command) (string, error) {
 }
 
 func (e *exportCommand) run(cmd *cobra.Command, dir string) error {
+	ctx, result := cmd.Context(), exported{Dir: dir}
 	route, err := e.planRoute(cmd)
 	if err != nil {
 		return err
 	}
-	result := exported{Dir: dir}
-	plan, err := e.call(cmd.Context(), http.MethodGet, route, nil, &result)
+	plan, err := e.call(ctx, http.MethodGet, route, nil, &result)
 	if err != nil {
 		return err
 	}
-	var c domain.Case
-	if _, err := e.call(cmd.Context(), http.MethodGet, fmt.Sprintf("/case?at=%d", result.BasedOn), nil, &c); err != nil {
+	var log struct {
+		Items    []json.RawMessage
+		Position int64
+	}
+	if _, err := e.call(ctx, http.MethodGet, "/events?limit=1", nil, &log); err != nil || len(log.Items) == 0 {
+		return cmp.Or(err, errors.New("the service gave a plan, but no event"))
+	}
+	// A decision may come at any time, and both forms must be of the same plan.
+	if e.revision == 0 {
+		route = fmt.Sprintf("/plan?at=%d", log.Position)
+		if plan, err = e.call(ctx, http.MethodGet, route, nil, &result); err != nil {
+			return err
+		}
+	}
+	schedule, err := e.exchange(ctx, http.MethodGet, route, http.Header{"Accept": {"application/xml"}}, nil)
+	if err != nil {
 		return err
 	}
-	if err := tables.WriteCase(dir, &c); err != nil {
+	// An event is served as the very bytes that are hashed.
+	files, err := e.caseAndReport(ctx, plan, result.BasedOn, fmt.Sprintf("%x", sha256.Sum256(log.Items[0])))
+	if err != nil {
 		return err
 	}
-	if err := atomicfile.Write(filepath.Join(dir, "plan.json"), plan); err != nil {
+	if err := tables.WriteFiles(dir, append(files, tables.File{Name: "schedule.xml", Data: schedule}, tables.File{Name: "plan.json", Data: plan})); err != nil {
 		return err
 	}
 	return printResult(cmd, cmd.OutOrStdout(), result, func(w io.Writer) {
 		fmt.Fprintf(w, "Wrote revision %d, of value %.1f, and its case as of position %d to %s.\n",
 			result.Revision, result.Metrics.Value, result.BasedOn, dir)
 	})
+}
+
+// caseAndReport gives the files that go with a plan, as of the position that it took in.
+func (e *exportCommand) caseAndReport(ctx context.Context, plan []byte, at int64, origin string) ([]tables.File, error) {
+	report := tables.Report{Case: new(domain.Case), Plan: new(domain.Plan)}
+	var released struct{ Items []tables.Work }
+	_, caseErr := e.call(ctx, http.MethodGet, fmt.Sprintf("/case?at=%d", at), nil, report.Case)
+	_, releasedErr := e.call(ctx, http.MethodGet, fmt.Sprintf("/commitments?at=%d", at), nil, &released)
+	if err := cmp.Or(caseErr, releasedErr, json.Unmarshal(plan, report.Plan), e.readBans(ctx, at, report.Case)); err != nil {
+		return nil, err
+	}
+	files, err := tables.EncodeCase(report.Case, origin)
+	if err != nil {
+		return nil, err
+	}
+	if report.Orders, err = planner.Explain(ctx, report.Case, report.Plan, planner.Options{}); err != nil {
+		return nil, err
+	}
+	report.Released = released.Items
+	sheets, err := report.Encode("plan")
+	return append(files, sheets...), err
+}
+
+func (e *exportCommand) readBans(ctx context.Context, at int64, c *domain.Case) error {
+	c.Bans = nil
+	for after := ""; ; after = c.Bans[len(c.Bans)-1].ID {
+		var page struct {
+			Items []domain.Ban
+			Next  string
+		}
+		_, err := e.call(ctx, http.MethodGet, fmt.Sprintf("/bans?at=%d&after=%s", at, url.QueryEscape(after)), nil, &page)
+		if c.Bans = append(c.Bans, page.Items...); err != nil || page.Next == "" || len(page.Items) == 0 {
+			return err
+		}
+	}
 }

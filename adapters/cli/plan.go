@@ -1,17 +1,19 @@
 package cli
 
 import (
-	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/castplan/castplan/adapters/tables"
 	"github.com/castplan/castplan/domain"
@@ -29,14 +31,18 @@ type planCommand struct {
 	seed           uint64
 	preset, method *choice
 	solver         solverFlag
+	files          *fileFlags
+	noReport       bool
 }
 
 func newPlanCommand() *cobra.Command {
 	var p planCommand
 	cmd := &cobra.Command{
 		Use:   "plan CASE",
-		Short: "Plan a case folder and write plan.json",
-		Long: `Plan a case folder, with no service or database, and print the plan's metrics.
+		Short: "Plan a case, and write plan.json and its report",
+		Long: `Plan a case folder or workbook, with no service or database, and print the
+plan's metrics. Beside plan.json it writes the casts, the slabs, the cutting list
+and the order status, as plan-report.xlsx and as CSV files.
 
 Without --time-limit, the same case, flags and solver give the same bytes on
 every run. Ctrl-C stops the search and writes the best plan so far.`,
@@ -47,14 +53,15 @@ every run. Ctrl-C stops the search and writes the best plan so far.`,
 		RunE: func(cmd *cobra.Command, args []string) error { return p.run(cmd, args[0]) },
 	}
 	flags := cmd.Flags()
-	flags.StringVarP(&p.output, "output", "o", "plan.json", "`file` for the plan; - is standard output")
+	flags.StringVarP(&p.output, "output", "o", "plan.json", "`file` for the plan, after which the report is named; - is standard output, with no report")
+	flags.BoolVar(&p.noReport, "no-report", false, "write no workbook or CSV files")
 	flags.DurationVar(&p.timeLimit, "time-limit", 0, "bound on the whole command, such as 20s; given alone, it is used in full")
 	flags.IntVar(&p.effort, "effort", 0, "budget of work, about 100 to a second on two cores (default grows with the case)")
 	flags.Uint64Var(&p.seed, "seed", 1, "seed of the search")
 	p.preset = addPresetFlag(cmd)
 	p.method = addChoice(cmd, "method", string(planner.Best), []string{string(planner.Best), string(planner.Paper)},
 		"paper is the published pipeline, kept as a baseline")
-	p.solver = addSolverFlag(cmd)
+	p.solver, p.files = addSolverFlag(cmd), addFileFlags(cmd)
 	return cmd
 }
 
@@ -63,18 +70,14 @@ func addPresetFlag(cmd *cobra.Command) *choice {
 }
 
 func readCase(dir string, preset *choice) (*domain.Case, error) {
-	c, err := tables.ReadCase(dir)
-	if err == nil {
-		c.Policy.Preset = cmp.Or(preset.value, c.Policy.Preset)
-	}
-	return c, err
+	return new(fileFlags).readCase(dir, preset)
 }
 
 func (p *planCommand) run(cmd *cobra.Command, dir string) error {
 	if err := errors.Join(p.checkBudget(cmd), p.checkOutput(dir)); err != nil {
 		return err
 	}
-	c, err := readCase(dir, p.preset)
+	c, err := p.files.readCase(dir, p.preset)
 	if err != nil {
 		return err
 	}
@@ -93,7 +96,7 @@ func (p *planCommand) run(cmd *cobra.Command, dir string) error {
 	if len(report.Faults) > 0 {
 		return fmt.Errorf("the planner broke a rule, so no plan was written: %v", report.Faults[0])
 	}
-	out, err := p.write(cmd, result.Plan)
+	out, err := p.write(cmd, c, result.Plan, options)
 	if err != nil {
 		return err
 	}
@@ -111,22 +114,55 @@ func (p *planCommand) checkBudget(cmd *cobra.Command) error {
 	return nil
 }
 
+// reportStem gives the path after which the report's files are named, or "" if there
+// are none: a device or a pipe has nothing beside it.
+func (p *planCommand) reportStem() string {
+	if info, err := os.Stat(p.output); p.noReport || p.output == standardOutput || strings.HasPrefix(p.output, "/dev/") || err == nil && !info.Mode().IsRegular() {
+		return ""
+	}
+	return strings.TrimSuffix(p.output, filepath.Ext(p.output))
+}
+
+func (p *planCommand) reportFiles() []string {
+	if stem := p.reportStem(); stem != "" {
+		return tables.ReportNames(stem)
+	}
+	return []string{}
+}
+
 // checkOutput refuses a bad path now, rather than after the solve.
-func (p *planCommand) checkOutput(dir string) error {
+func (p *planCommand) checkOutput(path string) error {
 	if p.output == standardOutput {
 		return nil
 	}
-	if output, err := os.Stat(p.output); err == nil {
-		for _, name := range caseFiles() {
-			if input, err := os.Stat(filepath.Join(dir, name)); err == nil && os.SameFile(input, output) {
-				return badInputf("cannot write %s: it is the case's own %s", p.output, name)
-			}
+	dir, own := path, []string{}
+	if info, err := os.Stat(path); err == nil && !info.IsDir() {
+		dir, own = filepath.Dir(path), append(own, path)
+	}
+	entries, _ := os.ReadDir(dir) // Reading the case will say what is wrong with it.
+	for _, entry := range entries {
+		if name := entry.Name(); tables.PartNamed(name) != "" || tables.MayHoldCase(name) {
+			own = append(own, filepath.Join(dir, name))
 		}
 	}
-	if err := atomicfile.Probe(p.output); err != nil {
-		return inputError{err}
+	for _, output := range append([]string{p.output}, p.reportFiles()...) {
+		if at := slices.IndexFunc(own, func(input string) bool { return sameFile(input, output) }); at >= 0 {
+			return badInputf("cannot write %s: it is the case's own %s", output, filepath.Base(own[at]))
+		}
+		if part := tables.PartNamed(output); part != "" && sameFile(dir, filepath.Dir(output)) {
+			return badInputf("cannot write %s: it would be taken for the case's %s", output, part)
+		}
+		if err := atomicfile.Probe(output); err != nil {
+			return inputError{err}
+		}
 	}
 	return nil
+}
+
+func sameFile(a, b string) bool {
+	first, err := os.Stat(a)
+	second, otherErr := os.Stat(b)
+	return err == nil && otherErr == nil && os.SameFile(first, second)
 }
 
 func caseFiles() []string {
@@ -137,7 +173,7 @@ func (p *planCommand) solve(cmd *cobra.Command, c *domain.Case, options planner.
 	ctx := cmd.Context()
 	if p.timeLimit > 0 {
 		var release func()
-		t := newTimetable(processStart, time.Now(), p.timeLimit, len(c.Orders)+len(c.Inventory))
+		t := newTimetable(processStart, time.Now(), p.timeLimit-p.afterwards(c), len(c.Orders)+len(c.Inventory))
 		ctx, release = t.enforce(ctx, &options)
 		defer release()
 	}
@@ -150,21 +186,56 @@ func (p *planCommand) solve(cmd *cobra.Command, c *domain.Case, options planner.
 	return result, err
 }
 
-// write writes the plan, and tells where the summary goes.
-func (p *planCommand) write(cmd *cobra.Command, plan *domain.Plan) (io.Writer, error) {
-	if p.output != standardOutput {
-		return cmd.OutOrStdout(), tables.WritePlan(p.output, plan)
+// afterwards is the time that explaining the orders and writing the report take out of
+// the limit.
+func (p *planCommand) afterwards(c *domain.Case) time.Duration {
+	perOrder := 30 * time.Microsecond
+	if p.reportStem() != "" {
+		perOrder *= 2
 	}
-	data, err := tables.EncodePlan(plan)
-	if err == nil {
-		_, err = cmd.OutOrStdout().Write(data)
+	return time.Duration(len(c.Orders)) * perOrder
+}
+
+// write writes the plan and its report, and tells where the summary goes.
+func (p *planCommand) write(cmd *cobra.Command, c *domain.Case, plan *domain.Plan, options planner.Options) (io.Writer, error) {
+	if !domain.NewTimetable(c, 0, nil).Place(plan.Casts) {
+		fmt.Fprintln(cmd.ErrOrStderr(), "castplan: warning: a caster's day is too short for its casts, so some have no start and end")
 	}
-	return cmd.ErrOrStderr(), err
+	// An interrupt ends the search, not the writing.
+	orders, err := planner.Explain(context.WithoutCancel(cmd.Context()), c, plan, planner.Options{Solver: options.Solver})
+	if err != nil {
+		return nil, err
+	}
+	var (
+		work  errgroup.Group
+		files []tables.File
+	)
+	if stem := p.reportStem(); stem != "" {
+		work.Go(func() (err error) {
+			files, err = tables.Report{Case: c, Plan: plan, Orders: orders}.Encode(filepath.Base(stem))
+			return err
+		})
+	}
+	data, err := tables.EncodePlan(plan, orders)
+	out := cmd.OutOrStdout()
+	switch {
+	case err != nil:
+	case p.output == standardOutput:
+		_, err = out.Write(data)
+		out = cmd.ErrOrStderr()
+	default:
+		err = atomicfile.Write(p.output, data)
+	}
+	if err = errors.Join(err, work.Wait()); err != nil || files == nil {
+		return out, err
+	}
+	return out, tables.WriteFiles(filepath.Dir(p.output), files)
 }
 
 // planSummary is what plan prints.
 type planSummary struct {
 	Output        string            `json:"output"`
+	Report        []string          `json:"report"`
 	Method        planner.Method    `json:"method"`
 	Solver        string            `json:"solver"`
 	Seed          uint64            `json:"seed"`
@@ -179,7 +250,7 @@ type planSummary struct {
 
 func (p *planCommand) summarise(o planner.Options, r *planner.Result, totals domain.Totals) *planSummary {
 	s := &planSummary{
-		Output: p.output, Method: o.Method, Solver: "none", Seed: o.Seed, Metrics: r.Plan.Metrics,
+		Output: p.output, Report: p.reportFiles(), Method: o.Method, Solver: "none", Seed: o.Seed, Metrics: r.Plan.Metrics,
 		BeforeFilling: r.BeforeFilling, Unrollable: append([]string{}, r.Unrollable...), Stats: r.Stats, Totals: totals,
 	}
 	if o.Solver != nil {
@@ -207,5 +278,8 @@ func (s *planSummary) print(w io.Writer) {
 	}
 	if s.Output != standardOutput {
 		fmt.Fprintf(w, "\nWrote %s.\n", s.Output)
+	}
+	if len(s.Report) > 0 {
+		fmt.Fprintf(w, "Its casts, slabs, cutting list and order status are in %s, and in CSV files beside it.\n", s.Report[0])
 	}
 }

@@ -25,9 +25,9 @@ with --preset states its value under that preset: give the same flag here.`,
   castplan verify works plan.json --json | jq .totals`,
 		Args: takes("CASE", "PLAN"),
 	}
-	preset := addPresetFlag(cmd)
+	preset, files := addPresetFlag(cmd), addFileFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		c, caseErr := readCase(args[0], preset)
+		c, caseErr := files.readCase(args[0], preset)
 		plan, planErr := tables.ReadPlan(args[1])
 		if err := allProblems(caseErr, planErr); err != nil {
 			return err

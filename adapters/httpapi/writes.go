@@ -10,7 +10,6 @@ import (
 
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/events"
-	"github.com/castplan/castplan/projections"
 	"github.com/castplan/castplan/service"
 )
 
@@ -21,6 +20,7 @@ type caseBody struct {
 	Orders    []domain.Order     `json:"orders" required:"false"`
 	Inventory []domain.StockItem `json:"inventory" required:"false"`
 	Capacity  []domain.Capacity  `json:"capacity" required:"false"`
+	Bans      []domain.Ban       `json:"bans,omitempty"`
 }
 
 type replanBody struct {
@@ -39,13 +39,8 @@ type deleteCapacityParams struct {
 }
 
 func (a *api) addWrites() {
-	a.addUpload(operation(http.MethodPut, "/plant", "put-plant", "Replace the plant"), jsonBody[domain.Plant](a, true), onlyPart(plantPart))
-	a.addUpload(operation(http.MethodPut, "/policy", "put-policy", "Replace the policy"), jsonBody[domain.Policy](a, true), onlyPart(policyPart))
-	a.addUpload(operation(http.MethodPost, "/orders", "post-orders", "Place or amend orders"), rowsBody[domain.Order](a), onlyPart(ordersPart))
-	a.addUpload(operation(http.MethodPost, "/inventory", "post-inventory", "Add or amend stock items"), rowsBody[domain.StockItem](a), onlyPart(inventoryPart))
-	a.addUpload(operation(http.MethodPost, "/capacity", "post-capacity", "Override facilities' limits on some days"), rowsBody[domain.Capacity](a), onlyPart(capacityPart))
-	a.addUpload(operation(http.MethodPost, "/import", "import", "Add any parts of a case at once"), jsonBody[caseBody](a, true), splitImport)
-
+	a.addUploads()
+	a.addCommitments()
 	a.addDelete(operation(http.MethodDelete, "/orders/{id}", "cancel-order", "Cancel an order"), a.service.CancelOrder)
 	a.addDelete(operation(http.MethodDelete, "/inventory/{id}", "remove-stock", "Remove a stock item"), a.service.RemoveStock)
 	route(a, operation(http.MethodDelete, "/capacity/{date}/{facility}", "restore-capacity", "Drop an override of a facility's limits"), a.restoreCapacity)
@@ -63,27 +58,6 @@ func (a *api) documentBody(op huma.Operation, body *huma.RequestBody) {
 	} else {
 		path.Post.RequestBody = body
 	}
-}
-
-func (a *api) addUpload(op huma.Operation, body *huma.RequestBody, split func([]byte) (upload, error)) {
-	route(a, op, func(ctx context.Context, in *WriteParams) (written, error) {
-		return a.write(ctx, in, func(r service.Request, body []byte) (events.Position, error) {
-			sent, err := split(body)
-			if err != nil {
-				return 0, err
-			}
-			var held *events.PlantSet
-			if _, err := a.service.ViewBook(ctx, r.Plant, service.Latest, func(b *projections.Book) { held = b.Plant }); err != nil {
-				return 0, err
-			}
-			parts, err := sent.parse(held)
-			if err != nil {
-				return 0, err
-			}
-			return a.service.Import(ctx, r, parts)
-		})
-	})
-	a.documentBody(op, body)
 }
 
 func (a *api) addDelete(op huma.Operation, remove func(context.Context, service.Request, string) (events.Position, error)) {

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"reflect"
 	"slices"
 	"strings"
@@ -16,7 +15,7 @@ import (
 // field, so as to name them all. A field is optional where its tag lets it be
 // omitted, and null means the same as left out.
 type binder struct {
-	source
+	*source
 	// anyKeys admits even keys that look misspelt.
 	anyKeys bool
 	fields  map[reflect.Type][]field
@@ -33,11 +32,7 @@ type field struct {
 // written 0 would be misread.
 var zeroIsDefault = map[string]bool{"density_t_per_m3": true, "width_step_mm": true, "days": true}
 
-func (b *binder) document(data []byte, into any) {
-	if value, ok := b.tree(data); ok {
-		b.bind("", value, reflect.ValueOf(into).Elem())
-	}
-}
+func (b *binder) document(tree, into any) { b.bind("", tree, reflect.ValueOf(into).Elem()) }
 
 func (b *binder) bind(path string, value any, into reflect.Value) {
 	var err error
@@ -89,8 +84,9 @@ func (b *binder) bindStruct(path string, value any, into reflect.Value) error {
 		}
 	}
 	if into.Type() == reflect.TypeFor[domain.Targets]() {
-		for _, key := range slices.DeleteFunc(slices.Sorted(maps.Keys(members)), known) {
-			b.addf(0, path, "%s is not one of rush_completion, order_completion, yield and average_slab_t", quote(key))
+		for _, key := range slices.DeleteFunc(sortedKeys(members), known) {
+			targets := []string{"rush_completion", "order_completion", "yield", "average_slab_t"}
+			b.addf(0, path, "%s is not one of %s%s", quote(key), strings.Join(targets, ", "), Suggestion(key, targets))
 		}
 	}
 	return nil
@@ -104,7 +100,7 @@ func (b *binder) absent(at string, f field, members object, known func(string) b
 		}
 	}
 	if f.need == required {
-		b.addf(0, at, "is missing")
+		b.addf(0, at, "is missing%s", Suggestion(f.key, slices.DeleteFunc(sortedKeys(members), known)))
 	}
 }
 
@@ -132,8 +128,6 @@ func (b *binder) bindList(path string, value any, into reflect.Value) error {
 	switch {
 	case err != nil:
 		return err
-	case len(list) > domain.MaxRows:
-		return fmt.Errorf("has %d entries; the limit is %d", len(list), domain.MaxRows)
 	case into.Kind() == reflect.Slice:
 		into.Set(reflect.MakeSlice(into.Type(), len(list), len(list)))
 	case len(list) != into.Len():
@@ -151,7 +145,7 @@ func (b *binder) bindMap(path string, value any, into reflect.Value) error {
 		return err
 	}
 	into.Set(reflect.MakeMap(into.Type()))
-	for _, key := range slices.Sorted(maps.Keys(members)) {
+	for _, key := range sortedKeys(members) {
 		entry := reflect.New(into.Type().Elem()).Elem()
 		b.bind(child(path, strings.Trim(quote(key), `"`)), members[key], entry)
 		into.SetMapIndex(reflect.ValueOf(key), entry)
@@ -180,17 +174,19 @@ func bindScalar(value any, into reflect.Value) error {
 }
 
 func bindNumber(text string, into reflect.Value) error {
-	switch slot := into.Addr().Interface().(type) {
-	case *domain.Micrometres:
-		t, err := parseThickness(text)
-		*slot = t
-		return err
-	case *float64:
-		x, err := parseNumber(text)
-		*slot = x
+	f, err := parseFigure(text)
+	if err != nil {
 		return err
 	}
-	n, err := parseWhole(text)
+	switch slot := into.Addr().Interface().(type) {
+	case *domain.Micrometres:
+		*slot, err = f.thickness()
+		return err
+	case *float64:
+		*slot = f.x
+		return nil
+	}
+	n, err := f.whole()
 	if into.OverflowInt(n) {
 		return errors.New("is too large")
 	}

@@ -1,161 +1,126 @@
 package tables
 
 import (
-	"bytes"
-	"encoding/csv"
 	"errors"
-	"io"
-	"slices"
+	"fmt"
+	"regexp"
 	"strings"
-
-	"github.com/castplan/castplan/domain"
 )
 
-// csvCells is a record, with the position of each column that the file has.
-type csvCells struct {
-	position map[string]int
-	record   []string
+// splitter cuts CSV into cells. Unlike encoding/csv it takes an inch mark inside
+// a cell and padding round a quoted one, yet refuses a quote that is never closed.
+type splitter struct {
+	rest      string
+	line      int
+	delimiter byte
 }
 
-func (c *csvCells) text(column string) (string, error) {
-	if i, ok := c.position[column]; ok && i < len(c.record) {
-		return strings.TrimSpace(c.record[i]), nil
-	}
-	return "", nil
-}
+var errOpenQuote = errors.New("a quote opens a cell here and does not close it")
 
-func (c *csvCells) numeral(column string) (string, error) { return c.text(column) }
-
-func (c *csvCells) names(column string) (names []string, _ error) {
-	text, err := c.text(column)
-	for name := range strings.SplitSeq(text, "|") {
-		if name = strings.TrimSpace(name); name != "" {
-			names = append(names, name)
-		}
-	}
-	return names, err
-}
-
-// records reads the records of a file that hold something, with their lines.
-type records struct{ *csv.Reader }
-
-func newRecords(data []byte, delimiter rune) records {
-	r := csv.NewReader(bytes.NewReader(data))
-	r.Comma, r.FieldsPerRecord, r.ReuseRecord = delimiter, -1, true
-	// With tabs, trimming would swallow empty cells.
-	r.TrimLeadingSpace = delimiter != '\t'
-	return records{r}
-}
-
-func (r records) next() (record []string, line int, err error) {
+// next gives the cells of one row.
+func (p *splitter) next(width int) ([]cell, error) {
+	cells := make([]cell, 0, width)
 	for {
-		record, err = r.Read()
-		if bad, ok := errors.AsType[*csv.ParseError](err); ok {
-			return nil, bad.StartLine, bad.Err
-		}
+		text, err := p.cell()
 		if err != nil {
-			return nil, 0, err
+			return nil, err
 		}
-		if slices.ContainsFunc(record, func(cell string) bool { return strings.TrimSpace(cell) != "" }) {
-			line, _ = r.FieldPos(0)
-			return record, line, nil
+		if cells = append(cells, cell{text: text}); len(cells) > maxColumns {
+			return nil, fmt.Errorf("has more than %d cells in a row", maxColumns)
+		}
+		if p.rest == "" {
+			return cells, nil
+		}
+		end := p.rest[0]
+		if p.rest = p.rest[1:]; end == '\n' {
+			p.line++
+			return cells, nil
 		}
 	}
 }
 
-// delimiterOf picks the delimiter under which the header names most columns.
-func delimiterOf(data []byte, cols columns) rune {
-	best, most := ',', 0
-	for _, delimiter := range ",;\t" {
-		header, _, _ := newRecords(data, delimiter).next()
-		known := 0
-		for _, heading := range header {
-			if cols.has(canonical(heading)) {
-				known++
+func (p *splitter) ends(text string) bool {
+	return text == "" || text[0] == p.delimiter || text[0] == '\n'
+}
+
+func (p *splitter) cell() (string, error) {
+	if inner, quoted := strings.CutPrefix(strings.TrimLeft(p.rest, " "), `"`); quoted {
+		end := closingQuote(inner)
+		if end < 0 {
+			return "", errOpenQuote
+		}
+		text, after := inner[:end], strings.TrimLeft(inner[end+1:], " ")
+		if p.ends(after) {
+			p.rest, p.line = after, p.line+strings.Count(text, "\n")
+			return strings.ReplaceAll(text, `""`, `"`), nil
+		}
+		// "Big" Steel is a name that starts with a quoted word.
+		if strings.ContainsAny(text, "\n"+string(p.delimiter)) {
+			return "", errOpenQuote
+		}
+	}
+	end := 0
+	for !p.ends(p.rest[end:]) {
+		end++
+	}
+	text := p.rest[:end]
+	p.rest = p.rest[end:]
+	return text, nil
+}
+
+func closingQuote(text string) int {
+	for i := 0; i < len(text); i++ {
+		if text[i] == '"' {
+			if !strings.HasPrefix(text[i+1:], `"`) {
+				return i
+			}
+			i++
+		}
+	}
+	return -1
+}
+
+// split reads up to so many rows that hold something. With an error it gives the
+// rows before it, and its line.
+func (p splitter) split(rows int) (g *grid, line int, err error) {
+	g = &grid{delimiter: p.delimiter}
+	for width := 0; p.rest != "" && len(g.records) < rows; {
+		r := record{line: p.line}
+		if r.cells, err = p.next(width); err != nil {
+			return g, r.line, err
+		}
+		if err = g.add(r); err != nil {
+			return g, 0, err
+		}
+		width = min(len(r.cells), 32)
+	}
+	return g, 0, nil
+}
+
+// separatorLine is how a file tells Excel its delimiter.
+var separatorLine = regexp.MustCompile(`^(?i)"?sep=([\t -!#-~])"?[,;\t ]*(\n|$)`)
+
+// csvGrid takes the delimiter that the file names, or else the one under which a
+// header names most columns.
+func (s *source) csvGrid(text string) *grid {
+	best := splitter{text, 1, ','}
+	if m := separatorLine.FindStringSubmatch(text); m != nil {
+		best = splitter{text[len(m[0]):], 2, m[1][0]}
+	} else {
+		most := 0
+		for _, delimiter := range []byte(",;\t|") {
+			p := splitter{text, 1, delimiter}
+			start, _, _ := p.split(headerReach)
+			for _, t := range layouts {
+				if _, known := s.findHeader(start, t.columns); known > most {
+					best, most = p, known
+				}
 			}
 		}
-		if known > most {
-			best, most = delimiter, known
-		}
 	}
-	return best
-}
-
-func (s *source) csvRows(data []byte, cols columns, visit func(*row)) {
-	data, ok := s.decode(data)
-	if !ok {
-		return
-	}
-	file := newRecords(data, delimiterOf(data, cols))
-	position, width, ok := s.header(file, cols)
-	if !ok {
-		return
-	}
-	current := &csvCells{position: position}
-	// Spreadsheets save with semicolons or tabs where the comma marks decimals.
-	r := &row{cells: current, source: s, columns: cols, dotsInWholes: true, dotsInAmounts: file.Comma != ','}
-	for count := 1; ; count++ {
-		var err error
-		current.record, r.line, err = file.next()
-		switch {
-		case errors.Is(err, io.EOF):
-			return
-		case count > domain.MaxRows:
-			s.addf(0, "", "has more than %d rows", domain.MaxRows)
-			return
-		case err != nil:
-			s.addf(r.line, "", "%v", err)
-		case len(current.record) > width:
-			s.addf(r.line, "", "has %d cells under %d headings: put quotes round a cell that holds %q", len(current.record), width, file.Comma)
-		default:
-			visit(r)
-		}
-	}
-}
-
-// header finds the columns, and tells whether rows can be read under them. A
-// file with no header is what a failed export leaves, so it is refused.
-func (s *source) header(file records, cols columns) (position map[string]int, width int, ok bool) {
-	headings, line, err := file.next()
-	if errors.Is(err, io.EOF) {
-		err = errors.New("is empty: even a table with no rows has its header")
-	}
+	g, line, err := best.split(maxCells)
 	if err != nil {
 		s.addf(line, "", "%v", err)
-		return nil, 0, false
 	}
-	position, ok = map[string]int{}, true
-	var unknown []string
-	for i, heading := range headings {
-		column := canonical(heading)
-		switch _, repeated := position[column]; {
-		case !cols.has(column):
-			unknown = append(unknown, heading)
-		case repeated:
-			s.addf(line, column, "two columns have this heading")
-			ok = false
-		default:
-			position[column] = i
-		}
-	}
-	if len(position) == 0 {
-		s.addf(line, "", "the first row must be the header, with the columns %s", strings.Join(cols.required, ", "))
-		return nil, 0, false
-	}
-	for _, column := range cols.all() {
-		if _, found := position[column]; !found {
-			needed := slices.Contains(cols.required, column)
-			s.absentColumn(line, column, presence(needed), unknown)
-			ok = ok && !needed
-		}
-	}
-	return position, len(headings), ok
-}
-
-func (s *source) absentColumn(line int, column string, need presence, unknown []string) {
-	if i := slices.IndexFunc(unknown, func(heading string) bool { return resembles(heading, column) }); i >= 0 {
-		s.addf(line, column, "the column is missing, and the unknown heading %s looks like it", quote(unknown[i]))
-	} else if need == required {
-		s.addf(line, column, "the column is missing")
-	}
+	return g
 }

@@ -1,41 +1,49 @@
 package tables
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"reflect"
+	"strings"
+
+	"github.com/castplan/castplan/domain"
 )
 
 const maxDepth = 100
 
-// object is a JSON object. The other values are []any, string, json.Number,
-// bool and nil.
+var errTooDeep = fmt.Errorf("it is nested more than %d deep", maxDepth)
+
+// object is a JSON object. The other values of a tree are []any, string,
+// json.Number, bool, plain and nil.
 type object = map[string]any
 
-// tree reads one JSON value. Unlike json.Unmarshal it refuses a repeated key,
+// plain is a value of YAML or of a sheet that is not quoted. It is text or a number
+// as its place asks, so that the grade 304 needs no quotes.
+type plain string
+
+// jsonTree reads one JSON value. Unlike json.Unmarshal it refuses a repeated key,
 // where either value might be the one meant.
-func (s *source) tree(data []byte) (any, bool) {
-	data, ok := s.decode(data)
-	if !ok {
-		return nil, false
-	}
-	d := json.NewDecoder(bytes.NewReader(data))
+func (s *source) jsonTree(text string) any {
+	d := json.NewDecoder(strings.NewReader(text))
 	d.UseNumber()
 	value, err := nextValue(d, 0)
 	if err == nil {
 		if _, err = d.Token(); errors.Is(err, io.EOF) {
-			return value, true
+			return value
 		}
 		err = errors.New("more follows the end of the document")
 	}
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		err = errors.New("it ends too soon")
 	}
-	line := 1 + bytes.Count(data[:d.InputOffset()], []byte("\n"))
-	s.addf(0, "", "is not valid JSON at line %d: %v", line, err)
-	return nil, false
+	if errors.Is(err, errTooManyRows) {
+		s.addf(0, "", "%v", err)
+	} else {
+		s.addf(0, "", "is not valid JSON at line %d: %v", lineAt(text, int(d.InputOffset())), err)
+	}
+	return nil
 }
 
 func nextValue(d *json.Decoder, depth int) (any, error) {
@@ -44,7 +52,7 @@ func nextValue(d *json.Decoder, depth int) (any, error) {
 	case err != nil:
 		return nil, err
 	case depth > maxDepth:
-		return nil, fmt.Errorf("it is nested more than %d deep", maxDepth)
+		return nil, errTooDeep
 	case token == json.Delim('{'):
 		return restOfObject(d, depth+1)
 	case token == json.Delim('['):
@@ -60,7 +68,9 @@ func restOfArray(d *json.Decoder, depth int) (any, error) {
 		if err != nil {
 			return nil, err
 		}
-		list = append(list, value)
+		if list = append(list, value); len(list) > domain.MaxRows {
+			return nil, errTooManyRows
+		}
 	}
 	_, err := d.Token()
 	return list, err
@@ -87,6 +97,11 @@ func restOfObject(d *json.Decoder, depth int) (any, error) {
 
 // as gives a JSON value as a T, or says what it is instead.
 func as[T any](value any) (T, error) {
+	if text, ok := value.(plain); ok {
+		if value = string(text); reflect.TypeFor[T]() == reflect.TypeFor[json.Number]() {
+			value = json.Number(text)
+		}
+	}
 	typed, ok := value.(T)
 	if !ok {
 		return typed, fmt.Errorf("must be %s, not %s", kindOf(typed), kindOf(value))

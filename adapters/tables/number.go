@@ -3,54 +3,62 @@ package tables
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/castplan/castplan/domain"
 )
 
-// parseNumber reads plain decimals only: no NaN, infinity or hexadecimal.
-func parseNumber(text string) (float64, error) {
+// figure is a number in its column's own unit, and the text that it was read from.
+type figure struct {
+	x    float64
+	text string
+	// rounded is set for inches and feet, which seldom make whole millimetres.
+	rounded bool
+}
+
+// parseFigure reads plain decimals only: no NaN, infinity or hexadecimal.
+func parseFigure(text string) (figure, error) {
 	x, err := strconv.ParseFloat(text, 64)
+	if err != nil || strings.Trim(text, "0123456789+-.eE") != "" || strings.Contains(text, "_") {
+		return figure{}, notANumber(text)
+	}
+	return figure{x: x, text: text}, nil
+}
+
+func notANumber(text string) error { return fmt.Errorf("%s is not a number", quote(text)) }
+
+// whole forgives the noise of binary fractions, as in 2399.9999999999995.
+func (f figure) whole() (int64, error) {
+	n := math.Round(f.x)
 	switch {
-	case err == nil && strings.Trim(text, "0123456789+-.eE") == "" && !strings.Contains(text, "_"):
-		return x, nil
-	case strings.Contains(text, ","):
-		return 0, fmt.Errorf("%s is not a number: write a decimal point, and no thousands marks", quote(text))
+	case math.Abs(n) >= 1<<53:
+		return 0, fmt.Errorf("%s is too large", quote(f.text))
+	case math.Abs(f.x-n) > 1e-6 && !f.rounded:
+		return 0, fmt.Errorf("%s is not a whole number", quote(f.text))
 	}
-	return 0, fmt.Errorf("%s is not a number", quote(text))
+	return int64(n), nil
 }
 
-// parseWhole also reads 2500.0 and 2.5e3, as some programs write them.
-func parseWhole(text string) (int64, error) {
-	x, err := parseNumber(text)
+// thickness forgives the noise of single precision too, as in 9.5249996.
+func (f figure) thickness() (domain.Micrometres, error) {
+	n := math.Round(f.x * 1000)
 	switch {
-	case err != nil:
-		return 0, err
-	case x != math.Trunc(x):
-		return 0, fmt.Errorf("%s is not a whole number", quote(text))
-	case math.Abs(x) >= 1<<53:
-		return 0, fmt.Errorf("%s is too large", quote(text))
+	case math.Abs(f.x) > 1e9:
+		return 0, fmt.Errorf("%s is too large", quote(f.text))
+	case math.Abs(f.x*1000-n) > max(1e-6, 1e-7*n) && !f.rounded:
+		return 0, fmt.Errorf("%s has more than three decimals", f.text)
 	}
-	return int64(x), nil
+	return domain.Micrometres(n), nil
 }
 
-func parseThickness(text string) (domain.Micrometres, error) {
-	if _, err := parseNumber(text); err != nil {
-		return 0, err
+// withoutNoise makes 0.3 of 0.30000000000000004, and leaves a third as it is.
+func withoutNoise(x float64) float64 {
+	if x == math.Trunc(x) {
+		return x
 	}
-	return domain.ParseThickness(text)
-}
-
-// dottedThousands matches 1.800, which half of Europe reads as 1800.
-var dottedThousands = regexp.MustCompile(`^[1-9]\d{0,2}\.\d{3}$`)
-
-// quote keeps a value short and free of control characters in a message.
-func quote(text string) string {
-	const most = 60
-	if len(text) > most {
-		return fmt.Sprintf("%.*q…", most, text)
+	if short, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 11, 64), 64); math.Abs(short-x) <= 1e-14*math.Abs(x) {
+		return short
 	}
-	return strconv.Quote(text)
+	return x
 }

@@ -1,20 +1,27 @@
 package tables
 
 import (
-	"encoding/json"
+	"errors"
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/castplan/castplan/domain"
 )
 
-// cells are one row in some format. A blank cell gives "" or no names.
+// cells are one row in some format. A blank cell gives a zero value.
 type cells interface {
 	text(column string) (string, error)
-	// numeral gives a number as it is written.
-	numeral(column string) (string, error)
 	names(column string) ([]string, error)
+	figure(column string) (figure, error)
+	date(column string) (domain.Date, error)
+}
+
+// errSaid is a cell's share in a doubt that was reported for its whole column.
+var errSaid = errors.New("cannot be read until the doubt above is settled")
+
+// spot is a cell, as a problem names it.
+type spot struct {
+	line   int
+	column string
 }
 
 // row turns cells into values, and notes those that it cannot read.
@@ -22,44 +29,100 @@ type row struct {
 	cells
 	source  *source
 	columns columns
+	known   plantNames
 	line    int
-	// dotsInWholes and dotsInAmounts are set where 1.800 may stand for 1800.
-	dotsInWholes, dotsInAmounts bool
+	// unread cells hold zeros, of which nothing need complain a second time.
+	unread map[spot]bool
 }
 
-// value parses a cell, and tells whether there was one that could be read.
-func value[T any](r *row, column string, get func(string) (string, error), parse func(string) (T, error)) (v T, ok bool) {
-	text, err := get(column)
-	switch {
-	case err != nil:
-	case text != "":
-		v, err = parse(text)
-	case slices.Contains(r.columns.required, column):
-		r.source.addf(r.line, column, "is missing")
+// note reports a cell that is bad, or blank where it must not be. It tells whether
+// the cell has a value.
+func (r *row) note(column string, blank bool, err error) bool {
+	if err == nil && blank && r.columns.find(column).need == required {
+		err = errors.New("is missing")
 	}
-	if err != nil {
-		r.source.addf(r.line, column, "%v", err)
+	if at := (spot{r.line, column}); err != nil && !r.unread[at] {
+		if r.unread[at] = true; !errors.Is(err, errSaid) {
+			r.source.addf(r.line, column, "%v", err)
+		}
 	}
-	return v, err == nil && text != ""
+	return err == nil && !blank
 }
 
 func (r *row) text(column string) string {
-	text, _ := value(r, column, r.cells.text, func(s string) (string, error) { return s, nil })
+	text, err := r.cells.text(column)
+	r.note(column, text == "", err)
 	return text
 }
 
+// prose is free text, which an export has kept from being taken for a formula.
+func (r *row) prose(column string) string {
+	if _, saved := r.cells.(*gridCells); saved && r.source.netOf != "" {
+		return unguard(r.text(column))
+	}
+	return r.text(column)
+}
+
+func (r *row) name(column string, known *vocabulary) string { return known.spelling(r.text(column)) }
+
+// set keeps the order of the names, and the first of any that repeat.
+func (r *row) set(column string, known *vocabulary) []string {
+	written, err := r.names(column)
+	r.note(column, len(written) == 0, err)
+	set, seen := []string{}, map[string]bool{}
+	for _, entry := range written {
+		for _, name := range known.list(entry) {
+			if !seen[name] {
+				set, seen[name] = append(set, name), true
+			}
+		}
+	}
+	return set
+}
+
 func (r *row) date(column string) domain.Date {
-	date, _ := value(r, column, r.cells.text, domain.ParseDate)
+	date, err := r.cells.date(column)
+	r.note(column, date == 0, err)
 	return date
 }
 
+// due gives an order's due date, which a shipping date may stand for.
+func (r *row) due(route []string) domain.Date {
+	ship := r.date(shipDate)
+	due, err := r.cells.date(dueDate)
+	if r.unread[spot{r.line, shipDate}] && due == 0 && err == nil {
+		err = errSaid
+	}
+	if plant := r.source.plant; ship != 0 && err == nil {
+		cast := ship
+		if plant != nil {
+			cast -= plant.Lead(route)
+		}
+		if due != 0 && due != cast && plant != nil {
+			err = fmt.Errorf(`is %s, but the ship_date %s means %s: give one of them, or pass a column over with --map "ship_date="`, due, ship, cast)
+		}
+		due = cast
+	}
+	r.note(dueDate, due == 0, err)
+	return due
+}
+
+// number reads a figure and makes a T of it.
+func number[T any](r *row, column string, convert func(figure) (T, error)) (v T, ok bool) {
+	f, err := r.figure(column)
+	if err == nil && f.text != "" {
+		v, err = convert(f)
+	}
+	return v, r.note(column, f.text == "", err)
+}
+
 func (r *row) thickness(column string) domain.Micrometres {
-	t, _ := value(r, column, r.numeral, parseThickness)
+	t, _ := number(r, column, figure.thickness)
 	return t
 }
 
 func (r *row) whole(column string) int64 {
-	n, _ := value(r, column, r.numeral, unambiguous(parseWhole, r.dotsInWholes))
+	n, _ := number(r, column, figure.whole)
 	return n
 }
 
@@ -69,99 +132,8 @@ func (r *row) millimetres(column string) domain.Millimetres {
 
 // amount gives nil for a blank.
 func (r *row) amount(column string) *float64 {
-	if x, ok := value(r, column, r.numeral, unambiguous(parseNumber, r.dotsInAmounts)); ok {
+	if x, ok := number(r, column, func(f figure) (float64, error) { return f.x, nil }); ok {
 		return &x
 	}
 	return nil
-}
-
-func unambiguous[T any](parse func(string) (T, error), doubtDots bool) func(string) (T, error) {
-	return func(text string) (none T, _ error) {
-		if doubtDots && strings.Contains(text, ".") && dottedThousands.MatchString(text) {
-			return none, fmt.Errorf("in %s the dot may mark decimals or thousands: write it without a thousands mark, or with fewer decimals", text)
-		}
-		return parse(text)
-	}
-}
-
-// set keeps the order of the names, and the first of any that repeat.
-func (r *row) set(column string) []string {
-	names, err := r.names(column)
-	if err != nil {
-		r.source.addf(r.line, column, "%v", err)
-	}
-	set, seen := []string{}, map[string]bool{}
-	for _, name := range names {
-		if !seen[name] {
-			set, seen[name] = append(set, name), true
-		}
-	}
-	return set
-}
-
-// jsonCells is a row of a JSON array.
-type jsonCells object
-
-func (c jsonCells) text(column string) (string, error) {
-	if c[column] == nil {
-		return "", nil
-	}
-	return as[string](c[column])
-}
-
-func (c jsonCells) numeral(column string) (string, error) {
-	if c[column] == nil {
-		return "", nil
-	}
-	number, err := as[json.Number](c[column])
-	return number.String(), err
-}
-
-func (c jsonCells) names(column string) ([]string, error) {
-	if c[column] == nil {
-		return nil, nil
-	}
-	list, err := as[[]any](c[column])
-	if err != nil {
-		return nil, err
-	}
-	names := make([]string, len(list))
-	for i, entry := range list {
-		if names[i], err = as[string](entry); err != nil {
-			return nil, fmt.Errorf("each name %w", err)
-		}
-	}
-	return names, nil
-}
-
-func (s *source) jsonRows(data []byte, cols columns, visit func(*row)) {
-	document, ok := s.tree(data)
-	if !ok {
-		return
-	}
-	list, err := as[[]any](document)
-	if err != nil {
-		s.addf(0, "", "%v", err)
-		return
-	}
-	if len(list) > domain.MaxRows {
-		s.addf(0, "", "has more than %d rows", domain.MaxRows)
-		return
-	}
-	for i, entry := range list {
-		members, err := as[object](entry)
-		if err != nil {
-			s.addf(i+1, "", "%v", err)
-			continue
-		}
-		for _, column := range cols.optional {
-			if members[column] != nil {
-				continue
-			}
-			if key, ok := misspelt(members, column, cols.has); ok {
-				s.addf(i+1, column, "is missing, and the unknown key %s looks like it", quote(key))
-			}
-		}
-		visit(&row{cells: jsonCells(members), source: s, columns: cols, line: i + 1})
-	}
 }

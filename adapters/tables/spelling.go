@@ -1,14 +1,47 @@
 package tables
 
 import (
+	"math"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 )
 
-// canonical spells a heading as the model does: "Due Date" is due_date.
-func canonical(heading string) string {
-	words := strings.FieldsFunc(strings.ToLower(heading), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	return strings.Join(words, "_")
+// words gives the runs of letters and digits, in lower case.
+func words(text string) []string {
+	return strings.FieldsFunc(strings.ToLower(text), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+}
+
+// squash drops case and spacing: "Due Date" and due_date are both duedate.
+func squash(text string) string { return strings.Join(words(norm.NFKC.String(text)), "") }
+
+// nearest gives the first of the names that is fewest slips from a text, or ""
+// where even that one has less than half in common with it.
+func nearest(text string, names []string) (found string) {
+	text, least := squash(text), math.MaxInt
+	for _, name := range names {
+		other := squash(name)
+		longer := max(len(text), len(other))
+		if longer > 64 {
+			continue
+		}
+		slips := editDistance(text, other)
+		starts := min(len(text), len(other)) >= 3 && (strings.HasPrefix(text, other) || strings.HasPrefix(other, text))
+		if slips < least && (2*slips <= longer || starts) {
+			found, least = name, slips
+		}
+	}
+	return found
+}
+
+// Suggestion gives the end of a message about an unknown name: the nearest of the
+// known ones, or "" if none is near.
+func Suggestion(text string, names []string) string {
+	if near := nearest(text, names); near != "" {
+		return "; the nearest is " + quote(near)
+	}
+	return ""
 }
 
 // resembles tells whether an unknown key or heading was probably meant as name:
@@ -16,7 +49,7 @@ func canonical(heading string) string {
 // may carry extra fields, but to pass over such a one would put a default in the
 // place of what its author meant.
 func resembles(unknown, name string) bool {
-	a, b := strings.ReplaceAll(canonical(unknown), "_", ""), strings.ReplaceAll(name, "_", "")
+	a, b := squash(unknown), strings.ReplaceAll(name, "_", "")
 	if len(a) >= 4 && strings.HasPrefix(b, a) {
 		return true
 	}

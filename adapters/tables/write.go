@@ -5,45 +5,81 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"errors"
+	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/internal/atomicfile"
 )
 
-// WriteCase writes all five files of a valid case, making dir if need be. An
-// empty table is written too, so that no older one lingers. Each file is
-// replaced whole or not at all.
+// WriteCase writes the files of a valid case, making dir if need be. An empty table
+// is written too, so that no older one lingers.
 func WriteCase(dir string, c *domain.Case) error {
-	if err := c.Validate(); err != nil {
+	files, err := EncodeCase(c, "")
+	if err != nil {
 		return err
+	}
+	return WriteFiles(dir, files)
+}
+
+// EncodeCase gives the files of a valid case; bans.json has no data if there are no
+// bans. An origin, the hash of a plant's first event, marks them as net of that
+// plant's released work.
+func EncodeCase(c *domain.Case, origin string) ([]File, error) {
+	if err := c.Validate(); err != nil {
+		return nil, err
 	}
 	var problems []error
 	must := func(data []byte, err error) []byte {
 		problems = append(problems, err)
 		return data
 	}
-	files := []struct {
-		name string
-		data []byte
-	}{
-		{domain.PlantFile, must(encodeJSON(&c.Plant))},
-		{domain.PolicyFile, must(encodeJSON(&c.Policy))},
-		{orders.file, must(orders.encode(c.Orders))},
-		{inventory.file, must(inventory.encode(c.Inventory))},
-		{capacity.file, must(capacity.encode(c.Capacity))},
+	mark := markOf(origin)
+	files := []File{
+		{domain.PlantFile, must(encodeJSON(&c.Plant)), Plant},
+		{domain.PolicyFile, must(encodeJSON(markedPolicy{c.Policy, mark})), Policy},
+		{domain.OrdersFile, must(orders.encode(c.Orders, mark)), Orders},
+		{domain.InventoryFile, must(inventory.encode(c.Inventory, mark)), Inventory},
+		{domain.CapacityFile, must(capacity.encode(c.Capacity, mark)), Capacity},
+		{domain.BansFile, nil, Bans},
 	}
-	if err := errors.Join(append(problems, os.MkdirAll(dir, 0o777))...); err != nil {
+	if len(c.Bans) > 0 {
+		files[len(files)-1].Data = must(encodeJSON(c.Bans))
+	}
+	return files, errors.Join(problems...)
+}
+
+// WriteFiles puts files into a folder, which it makes if need be, and removes those
+// whose Data is nil. Each is replaced whole, and none unless all can be. It refuses
+// a folder that holds one of their parts in another form.
+func WriteFiles(dir string, files []File) error {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return err
+	}
+	entries, err := os.ReadDir(dir)
+	if err != nil {
 		return err
 	}
 	for _, file := range files {
-		if err := atomicfile.Probe(filepath.Join(dir, file.name)); err != nil {
+		for _, entry := range entries {
+			if name := entry.Name(); file.Part != "" && PartNamed(name) == file.Part && name != file.Name {
+				return domain.Problems{{File: filepath.Join(dir, name), Message: fmt.Sprintf("would stand beside %s as a second file for the %s: choose another folder", file.Name, file.Part)}}
+			}
+		}
+		if err := atomicfile.Probe(filepath.Join(dir, file.Name)); err != nil {
 			return err
 		}
 	}
 	for _, file := range files {
-		if err := atomicfile.Write(filepath.Join(dir, file.name), file.data); err != nil {
+		if path := filepath.Join(dir, file.Name); file.Data != nil {
+			err = atomicfile.Write(path, file.Data)
+		} else if err = os.Remove(path); errors.Is(err, fs.ErrNotExist) {
+			err = nil
+		}
+		if err != nil {
 			return err
 		}
 	}
@@ -52,23 +88,27 @@ func WriteCase(dir string, c *domain.Case) error {
 
 // WritePlan replaces the file at path with the plan, whole or not at all.
 func WritePlan(path string, p *domain.Plan) error {
-	data, err := EncodePlan(p)
+	data, err := EncodePlan(p, nil)
 	if err != nil {
 		return err
 	}
 	return atomicfile.Write(path, data)
 }
 
-// EncodePlan gives the content of plan.json. Equal plans give equal bytes.
-func EncodePlan(p *domain.Plan) ([]byte, error) {
-	plan := *p
-	if plan.Casts == nil {
-		plan.Casts = []domain.Cast{}
+// EncodePlan gives the content of plan.json, with the explanations, unless they are
+// nil, as its "orders". Equal plans give equal bytes.
+func EncodePlan(p *domain.Plan, orders []domain.Explanation) ([]byte, error) {
+	file := struct {
+		domain.Plan
+		Orders []domain.Explanation `json:"orders,omitzero"`
+	}{*p, orders}
+	if file.Casts == nil {
+		file.Casts = []domain.Cast{}
 	}
-	if plan.Allocations == nil {
-		plan.Allocations = []domain.Allocation{}
+	if file.Allocations == nil {
+		file.Allocations = []domain.Allocation{}
 	}
-	return encodeJSON(&plan)
+	return encodeJSON(&file)
 }
 
 func encodeJSON(document any) ([]byte, error) {
@@ -80,10 +120,23 @@ func encodeJSON(document any) ([]byte, error) {
 	return out.Bytes(), err
 }
 
-func (t table[T]) encode(rows []T) ([]byte, error) {
-	all := [][]string{t.columns.all()}
+// encode keeps ids and names exact, for a plan refers to them. Only in an export is
+// a customer, which nothing refers to, guarded.
+func (t table[T]) encode(rows []T, mark string) ([]byte, error) {
+	header := t.columns.names(func(c column) bool { return c.name != shipDate })
+	prose := slices.Index(header, "customer")
+	if mark != "" {
+		header = append(header, markKey+"_"+mark)
+	}
+	all := [][]string{header}
 	for i := range rows {
-		all = append(all, t.write(&rows[i]))
+		cells := t.write(&rows[i])
+		if mark != "" {
+			if cells = append(cells, ""); prose >= 0 {
+				cells[prose] = guard(cells[prose])
+			}
+		}
+		all = append(all, cells)
 	}
 	var out bytes.Buffer
 	err := csv.NewWriter(&out).WriteAll(all)
