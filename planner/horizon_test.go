@@ -36,7 +36,7 @@ func TestOddWorksGetLegalRevisions(t *testing.T) {
 			}
 			c, last = release(c, pin(last, rng), rng)
 			changed, mode := disturb(c, last.Plan, rng), rng.IntN(6)
-			if mode == 1 {
+			if mode == byImprove {
 				changed = c
 			}
 			solve := func(cores int) *planner.Result {
@@ -63,11 +63,14 @@ func TestOddWorksGetLegalRevisions(t *testing.T) {
 	})
 }
 
+// The modes of solveBy. Any other is Revise.
+const byReplan, byImprove, byRevise = 0, 1, 2
+
 func solveBy(t *testing.T, mode int, c *domain.Case, last planner.Previous, o planner.Options) (*planner.Result, error) {
 	switch mode {
-	case 0:
+	case byReplan:
 		return planner.Replan(t.Context(), c, last, o)
-	case 1:
+	case byImprove:
 		return planner.Improve(t.Context(), last, o)
 	}
 	return planner.Revise(t.Context(), c, last, o)

@@ -54,10 +54,11 @@ func (r *Revision) adopt(s *state, d *draft.Draft) {
 	}
 }
 
-// favour counts the bonus of each rush order that the change touches a second time, so
-// that the cost of moving slabs does not keep one out.
-func (r *Revision) favour() {
-	for _, order := range slices.Compact(slices.Sorted(slices.Values(slices.Concat(r.change.orders, r.damage.orders)))) {
+// favour counts the bonus of each rush order among some a second time, so that
+// the cost of moving slabs does not keep one out.
+func (r *Revision) favour(orders []int) {
+	slices.Sort(orders)
+	for _, order := range slices.Compact(orders) {
 		if r.Works.Orders[order].Rush {
 			r.favours = append(r.favours, favour{order, r.Works.Favour(order)})
 		}

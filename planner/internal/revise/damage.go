@@ -54,9 +54,9 @@ func assess(w *works.Works, last *domain.Plan, least *draft.Draft) (d damage) {
 			}
 		}
 	}
-	// A few slabs are a narrow change, even in a small plan.
-	if lost > handful || lost == mothers {
-		d.share = float64(lost) / float64(max(mothers, 1))
+	// A few slabs are a narrow change, even in a small plan or in what releases have left of one.
+	if lost > handful {
+		d.share = float64(lost) / float64(max(mothers, len(w.Orders)/8))
 	}
 	return d
 }

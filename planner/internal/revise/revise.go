@@ -70,8 +70,11 @@ func Start(req Request) *Revision {
 	read := salvage(w, req.Last, r.change.plant)
 	least := legalised(w, read)
 	r.damage = assess(w, req.Last, least)
-	if r.Breadth() < broad && !r.Sweeping() {
-		r.favour()
+	switch {
+	case r.Breadth() < broad:
+		r.favour(slices.Concat(r.change.orders, r.damage.orders))
+	case !r.Sweeping():
+		r.favour(slices.Clone(r.change.orders))
 	}
 	r.state = r.stateOf(least, read.Slabs)
 	r.record()

@@ -9,8 +9,9 @@ import (
 
 // TimeStarts solves the relaxations of a narrow change's first two scopes twice: warm, from
 // the pool and the last plan's slabs, and cold, from no column. It sums the times that each
-// takes to reach the lower of their two final values. b only sizes the scopes, as in Widen.
-func (r *Revision) TimeStarts(b *budget.Budget, clock func() time.Duration) (warm, cold time.Duration, err error) {
+// takes to come within a gap of the lower of their two final values. b only sizes the scopes,
+// as in Widen.
+func (r *Revision) TimeStarts(b *budget.Budget, gap float64, clock func() time.Duration) (warm, cold time.Duration, err error) {
 	sc := r.componentScope()
 	for step := range 2 {
 		if step == 1 {
@@ -25,8 +26,8 @@ func (r *Revision) TimeStarts(b *budget.Budget, clock func() time.Duration) (war
 		var curves [2]curve
 		for i := range curves {
 			began := clock()
-			if err := motherplate.Relax(req, func(value, resolution float64) {
-				curves[i] = append(curves[i], point{clock() - began, value, resolution})
+			if err := motherplate.Relax(req, func(value, gross float64) {
+				curves[i] = append(curves[i], point{clock() - began, value, gross})
 			}); err != nil {
 				return 0, 0, err
 			}
@@ -36,7 +37,7 @@ func (r *Revision) TimeStarts(b *budget.Budget, clock func() time.Duration) (war
 			return 0, 0, b.Context().Err()
 		}
 		a, z := curves[0][len(curves[0])-1], curves[1][len(curves[1])-1]
-		goal := min(a.value, z.value) - max(a.resolution, z.resolution, 1e-6)
+		goal := min(a.value, z.value) - max(gap*a.gross, gap*z.gross, 1e-6)
 		warm, cold = warm+curves[0].reaches(goal), cold+curves[1].reaches(goal)
 	}
 	return warm, cold, nil
@@ -46,8 +47,8 @@ func (r *Revision) TimeStarts(b *budget.Budget, clock func() time.Duration) (war
 type curve []point
 
 type point struct {
-	at                time.Duration
-	value, resolution float64
+	at           time.Duration
+	value, gross float64
 }
 
 func (c curve) reaches(goal float64) time.Duration {
