@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -20,6 +21,7 @@ import (
 	"github.com/castplan/castplan/internal/atomicfile"
 	"github.com/castplan/castplan/internal/bench"
 	"github.com/castplan/castplan/planner"
+	"github.com/castplan/castplan/planner/lp"
 )
 
 type benchCommand struct {
@@ -27,6 +29,7 @@ type benchCommand struct {
 	timeLimit time.Duration
 	seed      uint64
 	plot      string
+	quick     bool
 	solver    solverFlag
 }
 
@@ -34,28 +37,42 @@ func newBenchCommand() *cobra.Command {
 	var b benchCommand
 	cmd := &cobra.Command{
 		Use:   "bench CASE...",
-		Short: "Measure the planner on case folders and print the tables",
-		Long: `Measure the planner on case folders and print the tables as Markdown.
+		Short: "Measure the planner and the service on case folders and print the tables",
+		Long: `Measure the planner and the service on case folders and print the tables as
+Markdown.
 
-  methods  best against paper, on each case
-  solvers  each solver that is installed, on the first case
-  time     value against time, on the first case
-  presets  the presets side by side, on the first case
-  size     time and peak memory at the default effort, on each case
-  cores    two cores against one, on the first case
+  methods     best against paper, on each case
+  solvers     each solver that is installed, on the first case
+  time        value against time, on the first case
+  presets     the presets side by side, on the first case
+  size        time and peak memory at the default effort, on each case
+  cores       two cores against one, on the first case
+  revisions   time, calm and value over each case's changes.jsonl, or else over
+              20 synthetic changes, sent one at a time to a service
+  replay      the first case's decisions, re-derived on another number of cores
+  quotes      the time of 100 quotes, on the first case
+  simulation  30 days of a synthetic works; this table needs no case
 
-Each run is a process of its own, and each plan is checked against every rule.
+Each run but the simulation is a process of its own, and each plan is checked
+against every rule.
 Ctrl-C stops the run under way and prints what has been measured.`,
 		Example: `  castplan bench day week --plot value.svg > tables.md
-  castplan bench instances/* --tables methods --time-limit 10s`,
-		Args: func(cmd *cobra.Command, args []string) error { return takes("CASE")(cmd, args[:min(len(args), 1)]) },
+  castplan bench instances/* --tables methods --time-limit 10s
+  castplan bench day week --tables revisions,replay,quotes,simulation`,
+		Args: func(cmd *cobra.Command, args []string) error {
+			if slices.Equal(b.tables, []string{bench.Simulation}) {
+				return nil
+			}
+			return takes("CASE")(cmd, args[:min(len(args), 1)])
+		},
 		RunE: b.run,
 	}
 	flags := cmd.Flags()
 	flags.StringSliceVar(&b.tables, "tables", bench.Tables(), "`names` of the tables to measure")
-	flags.DurationVar(&b.timeLimit, "time-limit", 20*time.Second, "limit of each run, but for the tables size and cores")
+	flags.DurationVar(&b.timeLimit, "time-limit", 20*time.Second, "limit of each run of plan, but for the tables size and cores")
 	flags.Uint64Var(&b.seed, "seed", 1, "seed of every run")
 	flags.StringVar(&b.plot, "plot", "", "SVG `file` for a plot of value against time")
+	flags.BoolVar(&b.quick, "quick", false, "try the last four tables out at a tiny size, whose figures mean nothing")
 	b.solver = addSolverFlag(cmd)
 	return cmd
 }
@@ -82,19 +99,36 @@ func (b *benchCommand) run(cmd *cobra.Command, dirs []string) (err error) {
 	}
 	versions := thisBuild()
 	versions.Coin, versions.HiGHS = versionOf(coin.Open()), versionOf(highs.Open())
-	if err := b.chooseSolvers(cmd.ErrOrStderr(), setup, versions); err != nil {
+	solver, err := b.solver.open(cmd.ErrOrStderr())
+	if err != nil {
 		return err
 	}
+	b.chooseSolvers(setup, versions)
 	measurements, err := measureAll(cmd.Context(), cmd.ErrOrStderr(), setup)
 	if err != nil {
 		return err
 	}
 	report := benchReport{versions, setup.Tabulate(bench.ThisMachine(), measurements)}
+	if report.Served, err = b.measureService(cmd.Context(), cmd.ErrOrStderr(), setup, solver); err != nil {
+		return err
+	}
 	return errors.Join(
 		printResult(cmd, cmd.OutOrStdout(), report, report.print),
 		b.writePlot(cmd.ErrOrStderr(), report.Results),
-		benchVerdict(measurements, report.SameBytes),
+		benchVerdict(measurements, report.Results),
 	)
+}
+
+// measureService gives nil if none of its tables is chosen.
+func (b *benchCommand) measureService(ctx context.Context, progress io.Writer, setup *bench.Setup, solver lp.Solver) (*bench.Served, error) {
+	s := serviceBench{Setup: setup, benchSizes: fullSizes, solver: solver, progress: progress}
+	if !s.wants(bench.ServiceTables()...) {
+		return nil, nil
+	}
+	if b.quick {
+		s.benchSizes, s.served.Quick = quickSizes, true
+	}
+	return &s.served, s.measure(ctx)
 }
 
 func (b *benchCommand) checkFlags() error {
@@ -131,6 +165,11 @@ func (b *benchCommand) survey(ctx context.Context, dirs []string) (cases []*benc
 		c, err := tables.ReadCase(dir)
 		if err != nil {
 			return nil, inFolder(dir, err)
+		}
+		if slices.Contains(b.tables, bench.Revisions) || i == 0 && slices.Contains(b.tables, bench.Replay) {
+			if _, err := bench.ReadChanges(dir); err != nil && !errors.Is(err, fs.ErrNotExist) {
+				return nil, inputError{err}
+			}
 		}
 		outline := &bench.Case{
 			Name: folderName(dir), Dir: dir, Orders: len(c.Orders), Stock: len(c.Inventory), Days: c.Policy.HorizonDays(),
@@ -177,10 +216,7 @@ func defaultEffort(ctx context.Context, c *domain.Case) int {
 }
 
 // chooseSolvers settles auto, so that every run names its solver.
-func (b *benchCommand) chooseSolvers(warnings io.Writer, s *bench.Setup, found build) error {
-	if _, err := b.solver.open(warnings); err != nil {
-		return err
-	}
+func (b *benchCommand) chooseSolvers(s *bench.Setup, found build) {
 	s.Missing = []string{}
 	for _, library := range []struct {
 		name    string
@@ -196,7 +232,6 @@ func (b *benchCommand) chooseSolvers(warnings io.Writer, s *bench.Setup, found b
 	if s.Solver = b.solver.value; s.Solver == "auto" {
 		s.Solver = s.Installed[0]
 	}
-	return nil
 }
 
 func (b *benchCommand) writePlot(warnings io.Writer, results *bench.Results) error {
@@ -211,14 +246,19 @@ func (b *benchCommand) writePlot(warnings io.Writer, results *bench.Results) err
 	return atomicfile.Write(b.plot, svg)
 }
 
-// benchVerdict fails the command if a measurement shows a fault in the planner.
-func benchVerdict(measurements []bench.Measurement, sameBytes *bool) (err error) {
+// benchVerdict fails the command if a measurement shows a fault in the planner or the service.
+func benchVerdict(measurements []bench.Measurement, r *bench.Results) (err error) {
 	for _, m := range measurements {
 		if m.Figures == nil {
 			err = errors.Join(err, fmt.Errorf("%v: %s", m.Run, m.Error))
 		}
 	}
-	if sameBytes != nil && !*sameBytes {
+	if r.Served != nil {
+		for _, failure := range r.Served.Failures {
+			err = errors.Join(err, errors.New(failure))
+		}
+	}
+	if r.SameBytes != nil && !*r.SameBytes {
 		err = errors.Join(err, errors.New("one core and two gave different plans"))
 	}
 	return err

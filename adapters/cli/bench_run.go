@@ -21,6 +21,10 @@ import (
 // measureAll makes the runs one after another. A run that fails does not stop the
 // rest; one that is interrupted is left out, as its plan had less than its budget.
 func measureAll(ctx context.Context, progress io.Writer, setup *bench.Setup) (done []bench.Measurement, err error) {
+	runs := setup.Schedule()
+	if len(runs) == 0 {
+		return nil, nil
+	}
 	self, err := os.Executable()
 	if err != nil {
 		return nil, err
@@ -32,7 +36,6 @@ func measureAll(ctx context.Context, progress io.Writer, setup *bench.Setup) (do
 	defer os.RemoveAll(scratch)
 	child := planProcess{program: self, output: filepath.Join(scratch, "plan.json"), seed: setup.Seed}
 
-	runs := setup.Schedule()
 	fmt.Fprintf(progress, "castplan: %s, expected to take about %v\n", counted(len(runs), "run"), expectedTime(runs))
 	for i, run := range runs {
 		fmt.Fprintf(progress, "[%d/%d, %v left] %s: ", i+1, len(runs), expectedTime(runs[i:]), printable(run.String()))
@@ -72,8 +75,7 @@ func (p planProcess) measure(ctx context.Context, run bench.Run) (*bench.Figures
 	cmd.Stdout, cmd.Stderr = &stdout, &stderr
 	usage, err := bench.Execute(cmd)
 	if err != nil {
-		reason, _, _ := strings.Cut(strings.TrimSpace(stderr.String()), "\n")
-		return nil, fmt.Errorf("plan ended with %w %q", err, reason)
+		return nil, childFailure("plan", err, &stderr)
 	}
 	var summary planSummary
 	if err := json.Unmarshal(stdout.Bytes(), &summary); err != nil {
@@ -95,16 +97,26 @@ func (p planProcess) command(ctx context.Context, run bench.Run) *exec.Cmd {
 	if run.Limit > 0 {
 		args = append(args, "--time-limit", run.Limit.String())
 	}
-	cmd := exec.CommandContext(ctx, p.program, append(args, "--", run.Case.Dir)...)
+	return childCommand(ctx, p.program, run.Procs, append(args, "--", run.Case.Dir)...)
+}
+
+// childCommand runs castplan with procs as its GOMAXPROCS, unless that is zero.
+func childCommand(ctx context.Context, program string, procs int, args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(ctx, program, args...)
 	// A flag's variable, such as CASTPLAN_EFFORT, would change the run unseen.
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(entry string) bool {
 		name, _, _ := strings.Cut(entry, "=")
 		return strings.HasPrefix(name, "CASTPLAN_") && !strings.HasSuffix(name, "_LIBRARY")
 	})
-	if run.Procs > 0 {
-		cmd.Env = append(cmd.Env, "GOMAXPROCS="+strconv.Itoa(run.Procs))
+	if procs > 0 {
+		cmd.Env = append(cmd.Env, "GOMAXPROCS="+strconv.Itoa(procs))
 	}
 	return cmd
+}
+
+func childFailure(name string, err error, stderr *bytes.Buffer) error {
+	reason, _, _ := strings.Cut(strings.TrimSpace(stderr.String()), "\n")
+	return fmt.Errorf("%s ended with %w %q", name, err, reason)
 }
 
 // verify reads the case anew each time: held in memory, it would count towards

@@ -19,7 +19,7 @@ import (
 
 // TestMain lets the test binary stand in for castplan when bench runs itself.
 func TestMain(m *testing.M) {
-	if len(os.Args) > 1 && os.Args[1] == "plan" {
+	if len(os.Args) > 1 && slices.Contains([]string{"plan", "serve", "replay"}, os.Args[1]) {
 		os.Exit(Main())
 	}
 	os.Exit(m.Run())
@@ -51,7 +51,7 @@ func tinyCase(t *testing.T, name string, stockOnly bool) string {
 
 // Every table has its rows, and a run at the default effort is the plan that the
 // plan command makes, whatever flags the environment holds.
-func TestBenchMeasuresEveryTable(t *testing.T) {
+func TestBenchMeasuresEveryTableOfPlans(t *testing.T) {
 	works, yard, plot := tinyCase(t, "works", false), tinyCase(t, "yard", true), filepath.Join(t.TempDir(), "value.svg")
 	var planned planSummary
 	if err := json.Unmarshal([]byte(succeed(t, "plan", works, "--json", "--seed", "7", "-o", plot+".json")), &planned); err != nil {
@@ -73,7 +73,8 @@ func TestBenchMeasuresEveryTable(t *testing.T) {
 			Method    string
 		}
 	}
-	if err := json.Unmarshal([]byte(succeed(t, "bench", works, yard, "--json", "--seed", "7", "--time-limit", "4ms", "--plot", plot)), &got); err != nil {
+	if err := json.Unmarshal([]byte(succeed(t, "bench", works, yard, "--json", "--seed", "7", "--time-limit", "4ms", "--plot", plot,
+		"--tables", "methods,solvers,time,presets,size,cores")), &got); err != nil {
 		t.Fatal(err)
 	}
 	methods := 2

@@ -95,23 +95,38 @@ func cells(columns []column, m Measurement) (row []string) {
 	return row
 }
 
-// writeTable pads its cells, so that the table reads in a terminal too.
+// writeTable takes columns whose labels come first.
 func writeTable(w io.Writer, columns []column, measurements []Measurement) {
-	if len(measurements) == 0 {
-		return
+	var (
+		heads  []string
+		rows   [][]string
+		labels int
+	)
+	for _, c := range columns {
+		if heads = append(heads, c.head); c.label != nil {
+			labels++
+		}
 	}
-	rows := [][]string{make([]string, len(columns)), make([]string, len(columns))}
 	for _, m := range measurements {
 		rows = append(rows, cells(columns, m))
 	}
-	for i, c := range columns {
-		rows[0][i] = c.head
+	writeCells(w, labels, heads, rows)
+}
+
+// writeCells pads its cells, so that the table reads in a terminal too. The first
+// columns are labels, set to the left.
+func writeCells(w io.Writer, labels int, heads []string, rows [][]string) {
+	if len(rows) == 0 {
+		return
+	}
+	rows = append([][]string{heads, make([]string, len(heads))}, rows...)
+	for i := range heads {
 		width := 3
 		for _, row := range rows {
 			width = max(width, utf8.RuneCountInString(row[i]))
 		}
 		format, rule := "%*s", strings.Repeat("-", width-1)+":"
-		if c.label != nil {
+		if i < labels {
 			format, rule = "%-*s", strings.Repeat("-", width)
 		}
 		rows[1][i] = rule

@@ -19,6 +19,11 @@ func (r *Results) WriteMarkdown(w io.Writer, versions string) {
 	}
 	if r.Measured < r.Planned {
 		fmt.Fprintf(w, "- **Interrupted** after %d of %d runs\n", r.Measured, r.Planned)
+	} else if r.Served != nil && r.Served.Interrupted {
+		fmt.Fprintln(w, "- **Interrupted** before the last table was measured")
+	}
+	if r.Served != nil && r.Served.Quick {
+		fmt.Fprintln(w, "- **Quick**: the service's tables are only tried out, and their figures mean nothing")
 	}
 	writers := map[string]func(io.Writer, []Measurement){
 		Methods: r.writeMethods, Solvers: r.writeSolvers, Time: r.writeTime, Presets: r.writePresets, Size: writeSize, Cores: r.writeCores,
@@ -31,6 +36,7 @@ func (r *Results) WriteMarkdown(w io.Writer, versions string) {
 			}
 		}
 	}
+	r.writeServed(w)
 }
 
 func (r *Results) writeMethods(w io.Writer, rows []Measurement) {

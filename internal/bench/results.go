@@ -66,7 +66,8 @@ type Results struct {
 	Measured int                      `json:"runs_measured"`
 	Rows     map[string][]Measurement `json:"tables"`
 	// SameBytes tells whether one core and two gave the same plan, if both gave one.
-	SameBytes *bool `json:"same_bytes_on_one_and_two_cores,omitempty"`
+	SameBytes *bool   `json:"same_bytes_on_one_and_two_cores,omitempty"`
+	Served    *Served `json:"service,omitempty"`
 }
 
 // Tabulate deals measurements out to the tables that they belong to.

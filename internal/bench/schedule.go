@@ -1,5 +1,6 @@
 // Package bench says which runs of the planner make up the benchmark tables,
-// measures a run as a process, and sets the results out as Markdown and SVG.
+// measures a run as a process and a service over HTTP, and sets the results out
+// as Markdown and SVG.
 package bench
 
 import (
@@ -20,13 +21,24 @@ const (
 	Presets = "presets"
 	Size    = "size"
 	Cores   = "cores"
+
+	Revisions  = "revisions"
+	Replay     = "replay"
+	Quotes     = "quotes"
+	Simulation = "simulation"
 )
 
 // NoSolver names planning by local search alone.
 const NoSolver = "none"
 
 // Tables lists the tables in the order in which they are measured and printed.
-func Tables() []string { return []string{Methods, Solvers, Time, Presets, Size, Cores} }
+func Tables() []string { return append(planTables(), ServiceTables()...) }
+
+// planTables are made of runs of the plan command.
+func planTables() []string { return []string{Methods, Solvers, Time, Presets, Size, Cores} }
+
+// ServiceTables lists those that measure a running service.
+func ServiceTables() []string { return []string{Revisions, Replay, Quotes, Simulation} }
 
 // Case is what the tables say of a case folder.
 type Case struct {
@@ -92,7 +104,7 @@ func (r Run) Expected() time.Duration {
 
 // Setup is what to measure.
 type Setup struct {
-	// Cases holds at least one.
+	// Cases holds at least one, unless the only table is the simulation.
 	Cases  []*Case  `json:"cases"`
 	Tables []string `json:"-"`
 	Limit  Duration `json:"time_limit_s"`
@@ -116,7 +128,7 @@ func (s *Setup) Schedule() (runs []Run) {
 }
 
 func (s *Setup) chosen() []string {
-	return slices.DeleteFunc(Tables(), func(table string) bool { return !slices.Contains(s.Tables, table) })
+	return slices.DeleteFunc(planTables(), func(table string) bool { return !slices.Contains(s.Tables, table) })
 }
 
 // runsOf gives a run for each row of a table.

@@ -31,7 +31,7 @@ func onNewStore(t *testing.T, cfg Config) Config {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = store.Close() })
-	cfg.Service, cfg.Handler = service.Config{Log: store, Seed: cfg.Seed, Effort: 5}, routes
+	cfg.Service, cfg.Handler = service.Config{Log: store, Seed: cfg.Seed, Effort: 2}, routes
 	if solver, err := coin.Open(); err == nil {
 		cfg.Service.Solver = solver
 	}
@@ -86,7 +86,7 @@ func TestHunt(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			t.Log(report.Done, report.Days)
+			t.Log(report.Done)
 		})
 	}
 }
