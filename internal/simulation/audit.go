@@ -113,7 +113,7 @@ func (a *audit) decision(d *events.Decision, open *domain.Case) error {
 	}
 	err := errors.Join(
 		l.keepsReleased(whole), l.withinCapacity(planned), l.inTime(planned), l.netsTo(open),
-		a.keepsPins(d, whole), a.releaseIsNoChange(d, before, planned), a.flagsDroppedRush(d, before, planned),
+		a.keepsPins(d, whole), a.releaseIsNoChange(d, open, before, planned), a.flagsDroppedRush(d, before, planned),
 	)
 	a.last, a.whole, a.open = d, whole, open
 	return err
@@ -156,7 +156,7 @@ func (a *audit) keepsPins(d *events.Decision, whole *domain.Plan) (err error) {
 	return err
 }
 
-func (a *audit) releaseIsNoChange(d *events.Decision, before, planned *domain.Plan) error {
+func (a *audit) releaseIsNoChange(d *events.Decision, open *domain.Case, before, planned *domain.Plan) error {
 	for cause := range d.Causes.Counts {
 		if cause != events.TypeCastReleased && cause != events.TypeAllocationReleased {
 			return nil
@@ -166,7 +166,8 @@ func (a *audit) releaseIsNoChange(d *events.Decision, before, planned *domain.Pl
 		return nil
 	}
 	if moves := domain.Compare(before, planned); len(moves.Orders) > 0 {
-		return fmt.Errorf("a release alone moved plates of orders %v", moves.Orders)
+		return fmt.Errorf("a release alone moved plates of orders %v; left alone, the plan would have had the faults %v",
+			moves.Orders, domain.Check(open, before).Faults)
 	}
 	if was := a.last.Horizon.Value; d.Horizon.Value < was-1e-3 {
 		return fmt.Errorf("a release alone lowered the horizon's value from %.3f to %.3f", was, d.Horizon.Value)

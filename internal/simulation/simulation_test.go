@@ -76,7 +76,6 @@ func TestHunt(t *testing.T) {
 	}
 	for seed := from; seed <= to; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			t.Parallel()
 			cfg := Config{Case: synthetic.Odd(seed), Days: 9, Seed: seed, Shifts: 3, Happenings: 5, Hurried: seed%2 == 0, Referee: referee(t)}
 			cfg.Arrivals = len(cfg.Case.Orders)
 			if seed%25 < 2 {
