@@ -21,6 +21,8 @@ type Commitment struct {
 	Orders   map[string]domain.Order `json:"orders"`
 	Item     *domain.StockItem       `json:"item,omitempty"`
 	SideTrim domain.Millimetres      `json:"side_trim_mm"`
+	// Turn rises in the order of release.
+	Turn int `json:"turn"`
 	// Poured counts a cast's charges, less those that an abort cut off.
 	Poured int         `json:"charges_poured"`
 	Ended  domain.Date `json:"ended,omitempty"`

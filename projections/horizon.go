@@ -79,6 +79,8 @@ func (b *Book) Horizon() *Horizon {
 	}
 	h.whole.Orders = append(orders, h.whole.Orders...)
 
+	h.whole.Policy.SurplusAllowance += b.writtenOff()
+
 	h.Timetable = domain.NewTimetable(h.whole, b.Clock.Minute, h.committed.Casts)
 	h.Open = h.Timetable.Confine(h.whole.Without(h.committed), false)
 	if b.Bans.Len() > 0 {

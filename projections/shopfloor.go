@@ -38,6 +38,9 @@ func (b *Book) release(work events.Work, c Commitment) {
 	for id := range c.Steel.PlatesByOrder() {
 		c.Orders[id], _ = b.Orders.Get(id)
 	}
+	for _, earlier := range b.Commitments.all() {
+		c.Turn = max(c.Turn, earlier.Turn+1)
+	}
 	b.Commitments.put(workKey(work), c)
 	b.EverReleased = true
 }
