@@ -186,7 +186,8 @@ func (l *ledger) netsCapacityTo(open *domain.Case) error {
 	return nil
 }
 
-// surplusAllowance is the policy's, and what the horizon's committed work left unused.
+// surplusAllowance is the policy's, and what the horizon's committed work left unused. It
+// is never below 0 after a release.
 func (l *ledger) surplusAllowance() float64 {
 	allowance := l.policy.SurplusAllowance
 	for _, j := range l.jobs {
@@ -203,6 +204,7 @@ func (l *ledger) surplusAllowance() float64 {
 				allowance -= l.tonnes(l.surplusOf(&piece, ""))
 			}
 		}
+		allowance = max(0, allowance)
 	}
-	return max(0, allowance)
+	return allowance
 }

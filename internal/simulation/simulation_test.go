@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -64,6 +65,24 @@ func springWorks(orders int, seed uint64) *domain.Case {
 	c, _ := synthetic.Generate(synthetic.Spec{Orders: orders, Days: 2, Seed: seed, Date: date})
 	c.Policy.TimeZone = "Europe/Berlin"
 	return c
+}
+
+// A week of a small works meets every kind of happening, and no decision has a fault.
+func TestAWeek(t *testing.T) {
+	report, err := Run(t.Context(), onNewStore(t, Config{
+		Case: springWorks(100, 1), Days: 7, Seed: 1, Shifts: 2, Arrivals: 30, Happenings: 4, Referee: referee(t),
+	}))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, name := range []string{"orders arrived", "amended", "cancelled", "pinned", "released", "scrapped", "vetoed", "caster outage", "days off"} {
+		if report.Done[name] == 0 {
+			t.Errorf("nothing was %q", name)
+		}
+	}
+	if plates := slices.MaxFunc(report.Days, func(a, b Day) int { return a.Plates - b.Plates }).Plates; len(report.Days) != 4 || plates == 0 {
+		t.Errorf("the days are %+v", report.Days)
+	}
 }
 
 // CASTPLAN_SIMULATE=1-200 runs those seeds: mostly odd tiny works, half of them hurried.
