@@ -90,7 +90,7 @@ func (b *serviceBench) say(name, format string, args ...any) {
 
 // serveCase makes one first plan serve all of a case's tables.
 func (b *serviceBench) serveCase(ctx context.Context, c *bench.Case, scratch string) (err error) {
-	_, parts, err := readImportFolder(c.Dir)
+	book, err := tables.ReadCase(c.Dir)
 	if err != nil {
 		return err
 	}
@@ -101,7 +101,7 @@ func (b *serviceBench) serveCase(ctx context.Context, c *bench.Case, scratch str
 	}
 	defer func() { err = errors.Join(err, server.stop()) }()
 	b.say(c.Name, "serving, and making the first plan")
-	if err := traffic.Import(ctx, parts); err != nil {
+	if err := traffic.Import(ctx, book); err != nil {
 		return err
 	}
 	if first && b.wants(bench.Quotes) {

@@ -86,7 +86,8 @@ func (t *Traffic) call(ctx context.Context, method, path string, body, result an
 }
 
 // Import sends a whole case, and waits for its first plan.
-func (t *Traffic) Import(ctx context.Context, parts json.RawMessage) error {
+func (t *Traffic) Import(ctx context.Context, c *domain.Case) error {
+	parts := map[string]any{"plant": c.Plant, "policy": c.Policy, "orders": c.Orders, "inventory": c.Inventory, "capacity": c.Capacity, "bans": c.Bans}
 	_, err := t.write(ctx, synthetic.Request{Method: http.MethodPost, Path: "/import", Body: parts})
 	return err
 }
