@@ -22,29 +22,30 @@ func TestARevisionWidensOnlyAsFarAsPays(t *testing.T) {
 		t.Errorf("a policy with the same rules and weights gave %+v", got.Stats)
 	}
 
-	// Some grade that no cast pours, and no stock item has, gets a charge for an urgent order.
-	bare := *c
-	used := map[string]bool{}
-	for _, allocation := range last.Plan.Allocations {
-		used[allocation.Item] = true
+	unpoured := c.Plant.Grades[slices.IndexFunc(c.Plant.Grades, func(grade string) bool {
+		return !slices.ContainsFunc(last.Plan.Casts, func(cast domain.Cast) bool { return pours(c, &cast, grade) })
+	})]
+	mustMake := func(c *domain.Case, order domain.Order, untouched float64) {
+		t.Helper()
+		next := mustRevise(t, c, withOrder(c, order), last, o)
+		if moves := domain.Compare(last.Plan, next.Plan); platesOf(next.Plan, order.ID) < order.MinPlates ||
+			next.Stats.Scope != domain.ScopeCasts || moves.Share() < untouched {
+			t.Errorf("the order has %d plates after %+v, and %v of the slabs are untouched", platesOf(next.Plan, order.ID), next.Stats, moves.Share())
+		}
 	}
-	bare.Inventory = slices.DeleteFunc(slices.Clone(c.Inventory), func(item domain.StockItem) bool { return !used[item.ID] })
-	for _, grade := range c.Plant.Grades {
-		if slices.ContainsFunc(last.Plan.Casts, func(cast domain.Cast) bool { return pours(c, &cast, grade) }) {
-			continue
-		}
-		order := rushOrder(c, grade)
-		order.MinPlates, order.MaxPlates, order.Priority = 30, 30, 30
-		next := mustRevise(t, &bare, withOrder(&bare, order), last, o)
-		if platesOf(next.Plan, order.ID) < order.MinPlates {
-			continue // no single charge can bring this grade in
-		}
-		if moves := domain.Compare(last.Plan, next.Plan); next.Stats.Scope != domain.ScopeCasts && next.Stats.Scope != domain.ScopeSchedule || moves.Share() < 0.6 {
-			t.Errorf("an order of %s gave %+v, and left %v of the slabs", grade, next.Stats, moves.Share())
-		}
-		return
-	}
-	t.Error("no cast took a charge of another grade")
+	// No charge of that grade may follow a present one, so it takes a whole cast.
+	order := rushOrder(c, unpoured)
+	order.MinPlates, order.MaxPlates, order.Priority = 30, 30, 100
+	mustMake(c, order, 0.6)
+
+	// With a grade set that adds it to a cast's last charge, it takes only that charge.
+	charges := last.Plan.Casts[0].Charges
+	end := c.Plant.GradeSets[slices.IndexFunc(c.Plant.GradeSets, func(s domain.GradeSet) bool { return s.ID == charges[len(charges)-1].GradeSet })]
+	end.ID, end.Grades = "wider", append(slices.Clone(end.Grades), unpoured)
+	c.Plant.GradeSets = append(c.Plant.GradeSets, end)
+	c.Plant.Transitions = append(c.Plant.Transitions, [2]string{charges[len(charges)-2].GradeSet, end.ID})
+	order.MinPlates, order.MaxPlates, order.Priority = 10, 10, 2
+	mustMake(c, order, 0.9)
 }
 
 // When the date rolls on, the new day is filled and the day that remains keeps most of its slabs.
@@ -61,6 +62,17 @@ func TestTheDateRollsOn(t *testing.T) {
 	tomorrow.Policy.Date++
 	first.Plan = rest
 	next, fresh := mustRevise(t, today, &tomorrow, first, o).Plan, mustPlan(t, &tomorrow, o).Plan
+	ids := func(p, among *domain.Plan) (ids []string) {
+		for _, cast := range p.Casts {
+			if slices.ContainsFunc(among.Casts, func(other domain.Cast) bool { return other.ID == cast.ID }) {
+				ids = append(ids, cast.ID)
+			}
+		}
+		return ids
+	}
+	if !slices.Equal(ids(rest, next), ids(next, rest)) {
+		t.Errorf("the casts %v now run as %v", ids(rest, next), ids(next, rest))
+	}
 	idle := domain.Check(&tomorrow, &domain.Plan{Format: domain.PlanFormat}).Metrics.Value
 	if moves := domain.Compare(rest, next); moves.OrderSlabs == 0 || moves.Share() < 0.5 || next.Metrics.Value-idle < 0.96*(fresh.Metrics.Value-idle) {
 		t.Errorf("%d of %d slabs are untouched, and the plan is worth %v against a fresh %v", moves.Untouched, moves.OrderSlabs, next.Metrics.Value, fresh.Metrics.Value)

@@ -40,7 +40,7 @@ const repackLoss = 0.03
 func (r *Revision) try(casts []draft.Template, core []int, b *budget.Budget) error {
 	w := r.Works
 	m := r.move(casts)
-	if !slices.Contains(m.grades, true) {
+	if !slices.Contains(m.grades, true) || b.Interrupted() {
 		return nil
 	}
 	d := &draft.Draft{Casts: m.casts, Lots: m.lots}
@@ -96,6 +96,14 @@ func (r *Revision) move(casts []draft.Template) *move {
 		Revision: r, casts: slices.Clone(casts), heirs: slices.Repeat([]int{draft.None}, len(old)), same: make([]bool, len(old)),
 		grades: make([]bool, len(w.Grades)), fresh: make([]bool, len(w.Grades)),
 	}
+	// Old casts keep their running order, and new ones follow them.
+	place := func(t *draft.Template) int {
+		if at := slices.IndexFunc(old, func(o draft.Template) bool { return t.Was != nil && o.Was == t.Was && o.Day == t.Day && o.Caster == t.Caster }); at >= 0 {
+			return at
+		}
+		return len(old)
+	}
+	slices.SortStableFunc(m.casts, func(p, q draft.Template) int { return place(&p) - place(&q) })
 	// more counts the charges gained, by day, section and grade set.
 	type steel struct{ day, caster, thickness, width, set int }
 	more := map[steel]int{}

@@ -62,7 +62,12 @@ func (o *outlook) variations(wanted []int, whole bool) []variation {
 		}
 		best, lineage := variation{cast: c}, draft.NewLineage(w, old.Was)
 		room.Give(w, old)
-		for _, chain := range chains(old.Sets, sets, slack) {
+		candidates := chains(old.Sets, sets, slack)
+		for i := 0; !whole && i < len(sets); i++ {
+			// An order may be worth a whole cast of a grade that no other can follow.
+			candidates = append(candidates, slices.Repeat(sets[i:i+1], len(old.Sets)))
+		}
+		for _, chain := range candidates {
 			t := *old
 			if t.Sets = chain; len(chain) > 0 {
 				if !t.Legal(w) || !room.Take(w, &t) {

@@ -43,7 +43,7 @@ func Search(w *works.Works, book *appraise.Appraisal, stems Stems, b *budget.Bud
 	}
 	stake := w.Scale().PerTonne * w.Case.Plant.Casters[0].ChargeWeight.Max
 	heat := func(round int) float64 { return stake * hot * math.Pow(cool/hot, float64(round)/rounds) }
-	for round := range rounds {
+	for round := 0; round < rounds && (round == 0 || !b.Interrupted()); round++ {
 		b.Part(1/float64(rounds-round)).Each(schedules, func(i int, share *budget.Budget) {
 			if round == 0 {
 				all[i].sow(share)
