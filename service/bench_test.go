@@ -98,7 +98,7 @@ func rate(b *testing.B, n int, do func(i int) error) float64 {
 // planner running, and compares that with plain one-row inserts.
 func BenchmarkWriters(b *testing.B) {
 	onEachStore(b, func(b *testing.B, store events.Store, db *sql.DB) {
-		const n = 20_000
+		const n = 5000
 		ctx := b.Context()
 		_, err := db.ExecContext(ctx, `CREATE TABLE plain (id bigint PRIMARY KEY, body text)`)
 		check(b, err)

@@ -30,12 +30,14 @@ const (
 	// The server ends a session that stalls in a transaction sooner than a waiter
 	// gives up on its lock, and finds a client that is cut off within seconds.
 	// Each statement must see what was committed before it, and each commit must
-	// reach the disk, whatever the server's defaults.
+	// reach the disk, whatever the server's defaults. Every query follows a key, and
+	// must do so before the statistics know how long a log has grown.
 	sessionSettings = `
 		SET idle_in_transaction_session_timeout = '3s';
 		SET lock_timeout = '4s';
 		SET statement_timeout = '5min';
 		SET tcp_keepalives_idle = 5; SET tcp_keepalives_interval = 2; SET tcp_keepalives_count = 3;
+		SET enable_seqscan = off; SET enable_bitmapscan = off; SET jit = off;
 		SET default_transaction_isolation = 'read committed';
 		SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';`
 	readOnlySettings = sessionSettings + `SET default_transaction_read_only = on;`
