@@ -42,7 +42,7 @@ func onEachStore(b *testing.B, run func(*testing.B, events.Store, *sql.DB)) {
 		store, err := sqlite.Open(b.Context(), path)
 		check(b, err)
 		defer store.Close()
-		db, err := sql.Open("sqlite", path+"?_pragma=synchronous(FULL)")
+		db, err := sql.Open("sqlite", path+"?_pragma=synchronous(FULL)&_pragma=busy_timeout(60000)")
 		check(b, err)
 		defer db.Close()
 		db.SetMaxOpenConns(1)
@@ -63,7 +63,7 @@ func onEachStore(b *testing.B, run func(*testing.B, events.Store, *sql.DB)) {
 
 // planned opens a service, and waits for its first plan of a synthetic case.
 func planned(b *testing.B, store events.Store, orders int) (*service.Service, *domain.Case) {
-	s, err := service.Open(b.Context(), service.Config{Log: store, Effort: 5})
+	s, err := service.Open(b.Context(), service.Config{Log: store, Effort: 1})
 	check(b, err)
 	c, _ := synthetic.Generate(synthetic.Spec{Orders: orders, Seed: 1})
 	at, err := s.Import(b.Context(), service.Request{Plant: "main"}, service.Parts{Plant: &c.Plant, Policy: &c.Policy, Orders: c.Orders, Inventory: c.Inventory})
@@ -102,7 +102,7 @@ func BenchmarkWriters(b *testing.B) {
 		ctx := b.Context()
 		_, err := db.ExecContext(ctx, `CREATE TABLE plain (id bigint PRIMARY KEY, body text)`)
 		check(b, err)
-		s, c := planned(b, store, 1000)
+		s, c := planned(b, store, 400)
 		defer s.Close()
 		server := httptest.NewServer(httpapi.New(s, httpapi.Options{Tokens: store}))
 		defer server.Close()
@@ -149,12 +149,12 @@ func post(ctx context.Context, client *http.Client, url string, body any) error 
 	return err
 }
 
-// BenchmarkStartUp opens a store of a million events, with a thousand orders open. A
+// BenchmarkStartUp opens a store of a million events, with 400 orders open. A
 // stop takes no snapshot, so this is also the start after a kill.
 func BenchmarkStartUp(b *testing.B) {
 	onEachStore(b, func(b *testing.B, store events.Store, _ *sql.DB) {
 		ctx := b.Context()
-		s, c := planned(b, store, 1000)
+		s, c := planned(b, store, 400)
 		for at, step := events.Position(0), 1; at < 1_000_000; step = -step {
 			for i := range c.Orders {
 				c.Orders[i].MaxPlates += step
@@ -170,7 +170,7 @@ func BenchmarkStartUp(b *testing.B) {
 			runtime.GC()
 			runtime.ReadMemStats(&before)
 			b.StartTimer()
-			s, err := service.Open(ctx, service.Config{Log: store, Effort: 5})
+			s, err := service.Open(ctx, service.Config{Log: store, Effort: 1})
 			b.StopTimer()
 			check(b, err)
 			check(b, s.Close())

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
+	"time"
 
 	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/projections"
@@ -51,7 +52,9 @@ func (st *stream) submit(ctx context.Context, w *write) {
 		}
 	}
 	if w.lease == nil {
+		began := time.Now()
 		st.writes.join(&st.writing, w, run)
+		st.waited.Add(int64(time.Since(began)))
 		return
 	}
 	// It goes alone, so that a lost lease fails no command.

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/castplan/castplan/domain"
@@ -69,6 +70,26 @@ func TestABurstWaitsForALull(t *testing.T) {
 	}
 	cancel()
 	<-ended
+}
+
+// After a solve the planner rests only if writes are pouring in, and never for long.
+func TestThePlannerYieldsToAFlood(t *testing.T) {
+	for _, c := range []struct{ solve, between, want time.Duration }{
+		{time.Second / 2, time.Millisecond, 2 * time.Second}, {time.Minute, time.Millisecond, maxFloodRest}, {time.Second, time.Second / 20, 0},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			st, began := new(stream), time.Now()
+			go func() {
+				for pause(t.Context(), c.between) {
+					st.waited.Add(int64(4 * time.Millisecond))
+				}
+			}()
+			time.Sleep(c.solve)
+			if yieldToFlood(t.Context(), st, began, 0); time.Since(began)-c.solve != c.want {
+				t.Errorf("%+v: it rested for %s", c, time.Since(began)-c.solve)
+			}
+		})
+	}
 }
 
 // An error, a panic and an illegal plan each leave the last plan standing, are

@@ -28,6 +28,8 @@ type stream struct {
 	// may read the fields below without mu.
 	writing sync.Mutex
 	writes  rounds[*write]
+	// waited sums the time that commands have taken, in nanoseconds.
+	waited atomic.Int64
 	// looking is held while the log's head is read for those in looks.
 	looking sync.Mutex
 	looks   rounds[*error]
