@@ -3,6 +3,7 @@ package tables
 import (
 	"cmp"
 	"encoding/json"
+	"fmt"
 	"path"
 	"regexp"
 	"slices"
@@ -106,7 +107,9 @@ func (c *content) openText(text, stem, extension string) {
 	}
 	if c.grid == nil {
 		c.part = cmp.Or(c.part, partOfTree(c.tree), partStarting(stem, false))
-		if c.doubt != nil && len(c.problems) == 0 {
+		// A wrong code page does no harm to a comment, and explains a fault of syntax.
+		if c.doubt != nil && (len(c.problems) > 0 || !isASCII(fmt.Sprint(c.tree))) {
+			c.problems = nil
 			c.addf(firstLine(text, func(line string) bool { return !isASCII(line) }), "", "%v", c.doubt)
 		}
 	}

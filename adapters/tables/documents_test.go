@@ -101,7 +101,7 @@ func TestYAML(t *testing.T) {
 	if err != nil || strings.Join(got.Plant.Grades, " ") != "304 007 NO true 1.4301 1.10" {
 		t.Errorf("got %+v, %v", got.Plant, err)
 	}
-	if got, err = parseFile(Options{}, "policy.yaml", "date: 2027-01-04 # Monday\npreset: Lean\n"); err != nil || got.Policy.Date != monday || got.Policy.Preset != "lean" {
+	if got, err = parseFile(Options{}, "policy.yaml", "date: 2027-01-04 # S\xf8ndag\npreset: Lean\n"); err != nil || got.Policy.Date != monday || got.Policy.Preset != "lean" {
 		t.Errorf("got %+v, %v", got.Policy, err)
 	}
 	laughs := "a0: &a0 [x, x]\n"

@@ -159,19 +159,19 @@ func (h *header) holdsData(r record) bool {
 	return true
 }
 
-// takeUnits reads a row that holds nothing but the units of the headings above it.
+// takeUnits reads a row that holds nothing but dashes and the units of the headings
+// above it.
 func (h *header) takeUnits(r record) bool {
 	noteAt := func(i int) string { return squash(unitMarks.Replace(r.at(i).text)) }
 	some := false
 	for _, place := range h.places {
 		note := noteAt(place.index)
-		isUnit := units[note].factor != 0
-		if some = some || isUnit && place.column.kind.isNumber(); note != "" && !isUnit && orderNoted(note) == 0 {
+		if some = some || r.at(place.index).text != ""; note != "" && units[note].factor == 0 && orderNoted(note) == 0 {
 			return false
 		}
 	}
 	for name, place := range h.places {
-		if note := noteAt(place.index); some && note != "" {
+		if note := noteAt(place.index); note != "" {
 			place.note = note
 			if said := parseHeading(h.at(place.index).text).note; units[said].factor != 0 && units[said] != units[note] {
 				place.note = said + " and " + note

@@ -78,6 +78,7 @@ func TestOrdinaryFilesReadAsTheCleanOne(t *testing.T) {
 		"sep line":               "sep=:\r\n" + replace(",", ":"),
 		"title":                  "[Draft] \"Open\" orders, week 1\nExported;4 Jan 2027\nCustomer:,all\n\n" + cleanOrders,
 		"header on each page":    replace("O2,", ordersHeader+"O2,"),
+		"rule under the header":  replace("customer\n", "customer\n--,-----,-\n"),
 		"row of units":           replace("customer\n", "customer\n,,mm,[mm],mm,pcs,pcs,,,,,,\n"),
 		"delimiter ends rows":    replace("Müller\n", "Müller,\n", ",,,,,\n", ",,,,,,\n"),
 		"synonyms":               replace("id,grade,thickness_mm,width_mm,length_mm,min_plates,max_plates,due_date", "Order #,Steel Grade,Thk,Width in mm,lengthMM,Min Qty,Qty (pcs),Due"),
