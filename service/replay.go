@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"iter"
 	"runtime"
+	"slices"
 
 	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/planner/lp"
@@ -55,7 +56,7 @@ type Replayed struct {
 
 // Difference is where a log is not what the service would have written.
 type Difference struct {
-	// Kind is edited, annex, dropped, reordered, cut_off, head, decision or step.
+	// Kind is edited, annex, dropped, reordered, cut_off, head, decision, step or snapshot.
 	Kind     string          `json:"kind"`
 	Position events.Position `json:"position"`
 	// Revision is the decision's, or else the one that stood before the position.
@@ -73,7 +74,11 @@ func Replay(ctx context.Context, store events.Store, o ReplayOptions) (Replayed,
 	if err != nil {
 		return Replayed{}, err
 	}
-	a := audit{options: o, total: chain.decisions, Replayed: Replayed{Chain: chain.Chain, Makers: map[string]int{}}}
+	snapshots, err := store.Snapshots(ctx, o.Plant)
+	if err != nil {
+		return Replayed{}, err
+	}
+	a := audit{log: store, snapshots: snapshots, options: o, total: chain.decisions, Replayed: Replayed{Chain: chain.Chain, Makers: map[string]int{}}}
 	err = a.run(ctx, history(ctx, store, o.Plant, chain.through))
 	if d, found := errors.AsType[*Difference](err); found {
 		a.Difference, err = d, nil
@@ -103,9 +108,11 @@ func history(ctx context.Context, log events.Log, plant string, through events.P
 // audit folds a sound chain, and checks each event against the state before it.
 type audit struct {
 	Replayed
-	options ReplayOptions
-	total   int
-	state   projections.State
+	log       events.Log
+	snapshots []events.Position
+	options   ReplayOptions
+	total     int
+	state     projections.State
 	// beforeTick is the state before the last event, if that was a ClockSet.
 	beforeTick *projections.State
 	// solving holds the decisions under way in the log's order, so that the first
@@ -123,7 +130,7 @@ type verdict struct {
 	err   error
 }
 
-func (a *audit) run(ctx context.Context, log iter.Seq2[events.Event, error]) error {
+func (a *audit) run(ctx context.Context, all iter.Seq2[events.Event, error]) error {
 	ctx, abandon := context.WithCancel(ctx)
 	defer func() {
 		abandon()
@@ -131,7 +138,7 @@ func (a *audit) run(ctx context.Context, log iter.Seq2[events.Event, error]) err
 			<-done
 		}
 	}()
-	for e, err := range log {
+	for e, err := range all {
 		if err == nil {
 			err = a.take(ctx, e)
 		}
@@ -166,7 +173,10 @@ func (a *audit) take(ctx context.Context, e events.Event) error {
 			done <- verdict{maker, steps, err}
 		}()
 	}
-	return foldForeign(&a.state, e)
+	if err := foldForeign(&a.state, e); err != nil || !slices.Contains(a.snapshots, e.Position) {
+		return err
+	}
+	return checkSnapshot(ctx, a.log, a.Plant, &a.state)
 }
 
 // await counts the oldest verdicts until no more than some decisions are under way.

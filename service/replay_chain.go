@@ -41,8 +41,11 @@ func checkChain(ctx context.Context, store events.Store, o ReplayOptions) (*chai
 	c := &chainCheck{Chain: Chain{Plant: o.Plant}, log: store, options: o, end: head.Position}
 	headSeen := o.Head == ""
 	for r, err := range events.Scan(ctx, store, events.Query{Plant: o.Plant, Through: c.end, Annexes: true}) {
-		if err != nil || c.end == 0 {
-			return c, err
+		if err != nil {
+			return nil, err
+		}
+		if r.Position > c.end {
+			break // The log was empty, and its first events have just come.
 		}
 		if err := c.inspect(ctx, r); err != nil || c.Difference != nil {
 			return c, err

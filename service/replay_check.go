@@ -18,8 +18,8 @@ import (
 // measuringSlack forgives sums that were taken in another order, as a share of the figure.
 const measuringSlack = 1e-9
 
-// checkDecision checks a decision against the state before it, and solves it again. If
-// it was made by another engine, solver or architecture, it names those instead.
+// checkDecision solves a decision again from the state before it. If another engine,
+// solver or architecture made it, it names those, and checks what needs no solve.
 func checkDecision(ctx context.Context, before *projections.State, e events.Event, solvers []lp.Solver) (maker string, err error) {
 	defer blame(before, e, &err)()
 	d := events.DecisionOf(e.Payload)
@@ -38,11 +38,9 @@ func checkDecision(ctx context.Context, before *projections.State, e events.Even
 	j := newJob(before, d.BasedOn)
 	solver, repeatable := makerOf(d.Solve, solvers)
 	j.mode, j.options = d.Solve.Mode, planner.Options{Solver: solver, Seed: d.Solve.Seed, Effort: d.Solve.Effort}
-	if err := stated.holds(j, after.Pool.Patterns()); err != nil {
-		return "", err
-	}
 	if !repeatable {
-		return fmt.Sprintf("engine %s with solver %s on %s", d.Solve.Engine, d.Solve.Solver, d.Solve.Architecture), nil
+		maker = fmt.Sprintf("engine %s with solver %s on %s", d.Solve.Engine, d.Solve.Solver, d.Solve.Architecture)
+		return maker, stated.holds(j, after.Pool.Patterns())
 	}
 	payload, plan, err := j.run(ctx, runPlanner)
 	if err != nil {

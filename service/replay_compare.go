@@ -2,6 +2,7 @@ package service
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -14,8 +15,9 @@ import (
 // comparison finds the first difference between what the log says and what is derived.
 // It compares their JSON, so it misses no field and names each as the log does.
 type comparison struct {
-	// other says where the derived value comes from, as in "the plan has".
-	other string
+	// source states the values, if not the log. Other says where the derived ones come
+	// from, as in "the plan has".
+	source, other string
 	// slack is the share by which two fractions may differ.
 	slack float64
 }
@@ -60,7 +62,7 @@ func (c comparison) values(path []string, stated, derived any) error {
 }
 
 func (c comparison) differ(path []string, stated, derived string) error {
-	return fmt.Errorf("%s: the log has %s, but %s %s", strings.Join(path, ", "), stated, c.other, derived)
+	return fmt.Errorf("%s: %s has %s, but %s %s", strings.Join(path, ", "), cmp.Or(c.source, "the log"), stated, c.other, derived)
 }
 
 func (c comparison) near(stated, derived any) bool {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"math"
 	"os"
 	"slices"
 	"strings"
@@ -81,8 +80,8 @@ func (r *replay) validate() error {
 		return badInputf("--head must be the 64 hexadecimal digits that replay printed")
 	case min(o.From, o.To) < 0:
 		return badInputf("--from and --to count revisions from 1")
-	case o.To != 0:
-		return inRange("to", o.To, o.From, math.MaxInt)
+	case o.To != 0 && o.To < o.From:
+		return badInputf("--to %d comes before --from %d", o.To, o.From)
 	}
 	return nil
 }
