@@ -120,6 +120,11 @@ func newChronicle(t *testing.T, solver lp.Solver, spec synthetic.Spec) *chronicl
 
 	cast, steel = c.firstPlanned(events.KindCast)
 	c.settled(c.Release(ctx, anyone, cast, 0))
+	// No mill rolls a plate this thin, so it can come only from the yard.
+	thin := pairs("thin")
+	thin.Orders[0].Grade, thin.Orders[0].Thickness, thin.Orders[0].DueDate = works.Plant.Grades[0], 1000, c.policy.Date
+	thin.Inventory[0].Grade, thin.Inventory[0].Thickness = works.Plant.Grades[0], 1000
+	c.settled(c.Import(ctx, anyone, thin))
 	item, _ := c.firstPlanned(events.KindAllocation)
 	c.settled(c.Release(ctx, anyone, item, 0))
 	c.reopen(nil)

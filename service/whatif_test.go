@@ -74,23 +74,60 @@ func TestFreezeHoursActByThemselves(t *testing.T) {
 	works, _ := synthetic.Generate(synthetic.Spec{Orders: 100, Days: 2, Seed: 3})
 	works.Policy.FreezeHours = new(30.0)
 	c := &chronicle{store: emptySQLite(t)}
-	c.shop = shop{newRig(t, Config{Log: c.store, Effort: 2})}
+	c.shop = shop{newRig(t, Config{Log: c.store, Effort: 10})}
 	c.settled(c.Import(t.Context(), anyone, partsOf(works)))
-	c.settled(c.Produce(t.Context(), anyone, castWork(&c.await(Latest).Released.Casts[0]), nil))
+	frozen := c.await(Latest).Released.Casts
+	for i := range frozen {
+		c.settled(c.Produce(t.Context(), anyone, castWork(&frozen[i]), nil))
+	}
 	c.settled(c.MoveClock(t.Context(), anyone, works.Policy.Date+1, ""))
 	if r := replayed(t, c.store, ReplayOptions{}); r.Difference != nil || r.Rederived != len(c.decisions()) {
 		t.Errorf("got %+v: %v", r, r.Difference)
 	}
 	policy := works.Policy
-	if r := retold(t, c.store, policy); r.Happened != r.WhatIf || r.Steps != 1 || r.Unmatched != 0 {
+	if r := retold(t, c.store, policy); r.Happened != r.WhatIf || r.Steps != len(frozen) || r.Unmatched != 0 {
 		t.Errorf("the same policy gives %+v", r)
 	}
-	policy.Preset, policy.Days = "rush", 1
-	if r := retold(t, c.store, policy); r.WhatIf.PlanHash == r.Happened.PlanHash || r.WhatIf.ProducedTonnes == 0 || r.Unmatched != 0 || r.CommonDays != 1 {
+	policy.Preset = "rush"
+	if r := retold(t, c.store, policy); r.WhatIf.PlanHash == r.Happened.PlanHash || r.WhatIf.ProducedTonnes == 0 {
 		t.Errorf("another policy gives %+v", r)
 	}
-	policy.FreezeHours = nil
-	if r := retold(t, c.store, policy); r.WhatIf.History.Casts != 0 || r.Happened.History.Casts == 0 || r.Unmatched != 1 {
+	policy.FreezeHours, policy.Days = nil, 1
+	if r := retold(t, c.store, policy); r.WhatIf.History.Casts != 0 || r.Happened.History.Casts == 0 || r.Unmatched != len(frozen) || r.CommonDays != 1 {
 		t.Errorf("a policy with no freeze_hours gives %+v", r)
+	}
+}
+
+// A cast's counterpart has its caster, its day and the nearest turn, and is given once.
+func TestCastsArePairedInTurn(t *testing.T) {
+	r := newRetelling(domain.Policy{}, nil)
+	plan := func(s *timeline, casts ...domain.Cast) {
+		suppose(&s.State, &events.PlanRevised{Delta: events.Diff(nil, &domain.Plan{Casts: casts})})
+	}
+	cast := func(id, caster string, date domain.Date) domain.Cast {
+		return domain.Cast{ID: id, Caster: caster, Date: date}
+	}
+	plan(&r.actual, cast("a1", "CC1", day), cast("a2", "CC1", day), cast("a3", "CC1", day), cast("a4", "CC2", day))
+	plan(&r.other, cast("b1", "CC1", day), cast("b2", "CC1", day), cast("b3", "CC1", day+1), cast("b4", "CC2", day+1))
+	for _, step := range []struct {
+		payload events.Payload
+		want    string
+	}{
+		{&events.CastPinned{Hold: events.Hold{ID: "a3"}}, "b2"},
+		{&events.CastPinned{Hold: events.Hold{ID: "a4"}}, ""},
+		{&events.CastPinned{Hold: events.Hold{ID: "a2"}}, "b1"},
+		{&events.CastPinned{Hold: events.Hold{ID: "a1"}}, ""},
+		{&events.CastUnpinned{Hold: events.Hold{ID: "a3"}}, "b2"},
+	} {
+		var got events.Work
+		payloads, err := r.counterstep(step.payload)
+		if err == nil {
+			got, _ = events.StepOf(payloads[0])
+		}
+		if got.ID != step.want {
+			t.Errorf("%+v goes to %q (%v), want %q", step.payload, got.ID, err, step.want)
+		}
+		r.suppose(payloads...)
+		suppose(&r.actual.State, step.payload)
 	}
 }
