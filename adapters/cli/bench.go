@@ -49,6 +49,8 @@ Markdown.
   cores       two cores against one, on the first case
   revisions   time, calm and value over each case's changes.jsonl, or else over
               20 synthetic changes, sent one at a time to a service
+  warm        column generation from the pool against that from nothing, on
+              every eighth of the first case's changes; it needs a solver
   replay      the first case's decisions, re-derived on another number of cores
   quotes      the time of 100 quotes, on the first case
   simulation  30 days of a synthetic works; this table needs no case
@@ -58,7 +60,7 @@ against every rule.
 Ctrl-C stops the run under way and prints what has been measured.`,
 		Example: `  castplan bench day week --plot value.svg > tables.md
   castplan bench instances/* --tables methods --time-limit 10s
-  castplan bench day week --tables revisions,replay,quotes,simulation`,
+  castplan bench day week --tables revisions,warm,replay,quotes,simulation`,
 		Args: func(cmd *cobra.Command, args []string) error {
 			if slices.Equal(b.tables, []string{bench.Simulation}) {
 				return nil
@@ -72,7 +74,7 @@ Ctrl-C stops the run under way and prints what has been measured.`,
 	flags.DurationVar(&b.timeLimit, "time-limit", 20*time.Second, "limit of each run of plan, but for the tables size and cores")
 	flags.Uint64Var(&b.seed, "seed", 1, "seed of every run")
 	flags.StringVar(&b.plot, "plot", "", "SVG `file` for a plot of value against time")
-	flags.BoolVar(&b.quick, "quick", false, "try the last four tables out at a tiny size, whose figures mean nothing")
+	flags.BoolVar(&b.quick, "quick", false, "try the last five tables out at a tiny size, whose figures mean nothing")
 	b.solver = addSolverFlag(cmd)
 	return cmd
 }
@@ -102,6 +104,9 @@ func (b *benchCommand) run(cmd *cobra.Command, dirs []string) (err error) {
 	solver, err := b.solver.open(cmd.ErrOrStderr())
 	if err != nil {
 		return err
+	}
+	if solver == nil && slices.Equal(b.tables, []string{bench.Warm}) {
+		return badInputf("the table %s needs a solver", bench.Warm)
 	}
 	b.chooseSolvers(setup, versions)
 	measurements, err := measureAll(cmd.Context(), cmd.ErrOrStderr(), setup)
@@ -166,7 +171,7 @@ func (b *benchCommand) survey(ctx context.Context, dirs []string) (cases []*benc
 		if err != nil {
 			return nil, inFolder(dir, err)
 		}
-		if slices.Contains(b.tables, bench.Revisions) || i == 0 && slices.Contains(b.tables, bench.Replay) {
+		if slices.Contains(b.tables, bench.Revisions) || i == 0 && (slices.Contains(b.tables, bench.Warm) || slices.Contains(b.tables, bench.Replay)) {
 			if _, err := bench.ReadChanges(dir); err != nil && !errors.Is(err, fs.ErrNotExist) {
 				return nil, inputError{err}
 			}

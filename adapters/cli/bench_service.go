@@ -73,7 +73,7 @@ func (b *serviceBench) measure(ctx context.Context) (err error) {
 		}
 	}
 	for i, c := range b.Cases {
-		if b.wants(bench.Revisions) || i == 0 && b.wants(bench.Replay, bench.Quotes) {
+		if b.wants(bench.Revisions) || i == 0 && b.wants(bench.Warm, bench.Replay, bench.Quotes) {
 			part(c.Name, func(scratch string) error { return b.serveCase(ctx, c, scratch) })
 		}
 	}
@@ -110,7 +110,7 @@ func (b *serviceBench) serveCase(ctx context.Context, c *bench.Case, scratch str
 			return err
 		}
 	}
-	if !b.wants(bench.Revisions, bench.Replay) {
+	if !b.wants(bench.Revisions, bench.Warm, bench.Replay) {
 		return nil
 	}
 	if err := errors.Join(b.sendChanges(ctx, c, server, traffic), server.stop()); err != nil {
@@ -118,6 +118,11 @@ func (b *serviceBench) serveCase(ctx context.Context, c *bench.Case, scratch str
 	}
 	if b.wants(bench.Revisions) {
 		if err := b.solveAfresh(ctx, c, traffic, scratch); err != nil {
+			return err
+		}
+	}
+	if first && b.wants(bench.Warm) && b.solver != nil {
+		if err := b.timeStarts(ctx, c, server.db); err != nil {
 			return err
 		}
 	}
@@ -177,6 +182,19 @@ func (b *serviceBench) solveAfresh(ctx context.Context, c *bench.Case, traffic *
 		b.served.Revisions = append(b.served.Revisions, traffic.Revised(c, fresh.Metrics.Value))
 	}
 	return err
+}
+
+// warmEvery thins the changes out, since each is solved to convergence six times.
+const warmEvery = 8
+
+func (b *serviceBench) timeStarts(ctx context.Context, c *bench.Case, db string) error {
+	b.say(c.Name, "warm and cold starts")
+	log, err := sqlite.OpenReadOnly(ctx, db)
+	if err != nil {
+		return err
+	}
+	b.served.Warm, err = bench.TimeStarts(ctx, c, log, b.solver, warmEvery)
+	return errors.Join(err, log.Close())
 }
 
 // simulate runs the service in this process, whose heap it can then read.

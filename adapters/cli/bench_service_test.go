@@ -25,7 +25,9 @@ func TestBenchMeasuresTheService(t *testing.T) {
 	t.Setenv("GORACE", "atexit_sleep_ms=0")
 	own := caseWithChanges(t, `{"method":"POST","path":"/replan"}`+"\n\n"+`{"method":"DELETE","path":"/inventory/I1"}`+"\n")
 	var got struct {
+		Solver  string
 		Service struct {
+			Warm      struct{ Changes int }
 			Revisions []struct {
 				Changes, Revisions int
 				Median             float64 `json:"median_s"`
@@ -37,13 +39,16 @@ func TestBenchMeasuresTheService(t *testing.T) {
 			Simulation struct{ Days []struct{ Decisions int } }
 		}
 	}
-	out := succeed(t, "bench", own, tinyCase(t, "drawn", true), "--json", "--quick", "--time-limit", "10ms", "--tables", "revisions,replay,quotes,simulation")
+	out := succeed(t, "bench", own, tinyCase(t, "drawn", true), "--json", "--quick", "--time-limit", "10ms", "--tables", "revisions,warm,replay,quotes,simulation")
 	if err := json.Unmarshal([]byte(out), &got); err != nil || len(got.Service.Revisions) != 2 || len(got.Service.Simulation.Days) != 1 {
 		t.Fatalf("%v: %s", err, out)
 	}
 	s := got.Service
 	if r := s.Revisions[0]; r.Changes != 2 || r.Revisions != 1 || r.Median <= 0 || r.Value != r.Fresh || s.Revisions[1].Changes != 4 {
 		t.Errorf("revisions: %+v", s.Revisions)
+	}
+	if got.Solver != bench.NoSolver && s.Warm.Changes != 1 {
+		t.Errorf("warm starts were timed on %d changes", s.Warm.Changes)
 	}
 	if s.Replay.Decisions != 3 || s.Replay.Rederived != 3 || s.Quotes.Quotes != 2 || s.Simulation.Days[0].Decisions == 0 {
 		t.Errorf("%+v", s)

@@ -23,6 +23,7 @@ const (
 	Cores   = "cores"
 
 	Revisions  = "revisions"
+	Warm       = "warm"
 	Replay     = "replay"
 	Quotes     = "quotes"
 	Simulation = "simulation"
@@ -38,7 +39,7 @@ func Tables() []string { return append(planTables(), ServiceTables()...) }
 func planTables() []string { return []string{Methods, Solvers, Time, Presets, Size, Cores} }
 
 // ServiceTables lists those that measure a running service.
-func ServiceTables() []string { return []string{Revisions, Replay, Quotes, Simulation} }
+func ServiceTables() []string { return []string{Revisions, Warm, Replay, Quotes, Simulation} }
 
 // Case is what the tables say of a case folder.
 type Case struct {

@@ -17,6 +17,7 @@ type Served struct {
 	Quick       bool       `json:"quick,omitempty"`
 	Interrupted bool       `json:"interrupted,omitempty"`
 	Revisions   []Revised  `json:"revisions,omitempty"`
+	Warm        *Started   `json:"warm,omitempty"`
 	Replay      *Replayed  `json:"replay,omitempty"`
 	Quotes      *Quoted    `json:"quotes,omitempty"`
 	Simulation  *Simulated `json:"simulation,omitempty"`
@@ -79,6 +80,9 @@ func (r *Results) writeServed(w io.Writer) {
 	}
 	if len(s.Revisions) > 0 {
 		writeRevisions(w, s.Revisions, r.Limit)
+	}
+	if s.Warm != nil {
+		s.Warm.write(w)
 	}
 	if p := s.Replay; p != nil {
 		fmt.Fprintf(w, "\n## Replay\n\nThe service was restarted halfway through the changes. It ran with GOMAXPROCS=%d, and `replay` with %d.\n",

@@ -17,6 +17,8 @@ import (
 	"github.com/castplan/castplan/internal/synthetic"
 )
 
+const plantID = "main"
+
 // ChangesFile holds a case's day of requests.
 const ChangesFile = "changes.jsonl"
 
@@ -61,7 +63,7 @@ func (t *Traffic) send(ctx context.Context, method, path string, body any) ([]by
 			return nil, err
 		}
 	}
-	request, err := http.NewRequestWithContext(ctx, method, t.URL+"/v1/plants/main"+path, &sent)
+	request, err := http.NewRequestWithContext(ctx, method, t.URL+"/v1/plants/"+plantID+path, &sent)
 	if err != nil {
 		return nil, err
 	}
