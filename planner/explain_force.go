@@ -87,6 +87,9 @@ func insist(ctx context.Context, standing Previous, at int, last domain.Date, o 
 	var urgent *domain.Case
 	standing.Case, urgent = prized(c, at)
 	forced, err := reviseGently(ctx, urgent, standing, o)
+	if err == nil && !completes(forced.Plan, &urgent.Orders[at]) {
+		forced, err = makeWay(ctx, urgent, at, standing, forced, o)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -94,6 +97,44 @@ func insist(ctx context.Context, standing Previous, at int, last domain.Date, o 
 		Format: domain.PlanFormat, Casts: slices.Concat(forced.Plan.Casts, later.Casts),
 		Allocations: slices.Concat(forced.Plan.Allocations, later.Allocations),
 	}, nil
+}
+
+func completes(plan *domain.Plan, order *domain.Order) bool {
+	return plan.PlatesByOrder()[order.ID] >= order.MinPlates
+}
+
+// makeWay gives up a whole cast for an order that needs a cast of its own: it tries the
+// few casts whose loss costs least, and gives the best plan of these and the one so far.
+func makeWay(ctx context.Context, urgent *domain.Case, at int, standing Previous, best *Result, o Options) (*Result, error) {
+	const tries = 3
+	type rest struct {
+		plan  *domain.Plan
+		value float64
+	}
+	order := &urgent.Orders[at]
+	var rests []rest
+	for i, cast := range standing.Plan.Casts {
+		if cast.Status != domain.Pinned && cast.Date >= order.EarliestDate && slices.ContainsFunc(urgent.Plant.GradeSets, func(set domain.GradeSet) bool {
+			return slices.Contains(set.Grades, order.Grade) && (len(set.Casters) == 0 || slices.Contains(set.Casters, cast.Caster))
+		}) {
+			plan := *standing.Plan
+			plan.Casts = slices.Delete(slices.Clone(plan.Casts), i, i+1)
+			rests = append(rests, rest{&plan, valueOf(standing.Case, &plan)})
+		}
+	}
+	slices.SortStableFunc(rests, func(a, b rest) int { return cmp.Compare(b.value, a.value) })
+	standing.Serial, o.Effort = max(standing.Serial, highestNumber(standing.Plan)), cmp.Or(o.Effort, 30+fullEffort(urgent)/10)
+	for _, rest := range rests[:min(len(rests), tries)] {
+		standing.Plan = rest.plan
+		result, err := reviseGently(ctx, urgent, standing, o)
+		if err = cmp.Or(ctx.Err(), err); err != nil {
+			return nil, err
+		}
+		if result.Plan.Metrics.Value > best.Plan.Metrics.Value {
+			best = result
+		}
+	}
+	return best, nil
 }
 
 // reviseGently keeps a revision from the MIPs of a fresh solve, which it tries when one

@@ -194,19 +194,21 @@ type Bottlenecks struct {
 // Bottlenecks lists the full facilities of the plan, with what more of each is worth.
 // Their figures are net of released work.
 func (d *Desk) Bottlenecks(ctx context.Context, plant string) (Bottlenecks, error) {
-	cached := func(f *fork) (Bottlenecks, bool) {
+	cached := func(state *projections.State) (Bottlenecks, bool) {
 		d.mu.Lock()
 		defer d.mu.Unlock()
 		known, ok := d.bottlenecks[plant]
-		return known, ok && decisionOf(f.State) == decisionID{known.Revision, known.BasedOn}
+		return known, ok && decisionOf(state) == decisionID{known.Revision, known.BasedOn}
 	}
-	if f := d.service.fork(plant); len(f.Pending) == 0 {
-		if known, ok := cached(f); ok {
-			return known, nil
-		}
+	state, err := d.service.stateAt(ctx, plant, Latest)
+	if err != nil {
+		return Bottlenecks{}, err
+	}
+	if known, ok := cached(state); ok && len(state.Pending) == 0 {
+		return known, nil
 	}
 	return inTurn(ctx, d, d.studies, plant, func(ctx context.Context, f *fork) (Bottlenecks, error) {
-		if known, ok := cached(f); ok {
+		if known, ok := cached(f.State); ok {
 			return known, nil
 		}
 		items, err := planner.Bottlenecks(ctx, f.standing(), f.options())

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"net/http"
@@ -27,19 +26,19 @@ type answers struct {
 
 func (a *api) addAnswers() {
 	q := answers{a, service.NewDesk(a.service.Service)}
-	ask(a, operation(http.MethodGet, "/orders/{id}", "get-order", "Give an order, where it stands and why"), q.getOrder)
-	ask(a, operation(http.MethodGet, "/explanations", "list-explanations", "List the orders by id, each with where it stands and why"), q.listExplanations)
-	ask(a, operation(http.MethodGet, "/bottlenecks", "list-bottlenecks", "List the full facilities, with what more of each is worth"),
+	route(a, operation(http.MethodGet, "/orders/{id}", "get-order", "Give an order, where it stands and why"), q.getOrder)
+	route(a, operation(http.MethodGet, "/explanations", "list-explanations", "List the orders by id, each with where it stands and why"), q.listExplanations)
+	route(a, operation(http.MethodGet, "/bottlenecks", "list-bottlenecks", "List the full facilities, with what more of each is worth"),
 		func(ctx context.Context, in *PlantParams) (service.Bottlenecks, error) {
 			return q.desk.Bottlenecks(ctx, in.Plant)
 		})
-	ask(a, operation(http.MethodGet, "/diff", "diff-revisions", "Compare two revisions"), q.diff)
+	route(a, operation(http.MethodGet, "/diff", "diff-revisions", "Compare two revisions"), q.diff)
 
 	quote := operation(http.MethodPost, "/quotes", "quote", "Tell when an order could be made")
-	ask(a, quote, q.quote)
+	route(a, quote, q.quote)
 	a.documentBody(quote, enquiryBody(a))
 	scenario := operation(http.MethodPost, "/scenarios", "scenario", "Tell what some changes would make of the plan")
-	ask(a, scenario, q.scenario)
+	route(a, scenario, q.scenario)
 	a.documentBody(scenario, jsonBody[scenarioBody](a, true))
 }
 
@@ -171,15 +170,4 @@ func (q answers) diff(ctx context.Context, in *diffParams) (answer diffAnswer, e
 	answer.From = cmp.Or(in.From, max(answer.To-1, 1))
 	answer.Difference, err = q.desk.Differ(ctx, in.Plant, answer.From, answer.To)
 	return answer, err
-}
-
-// ask adds a route whose solves are bounded.
-func ask[In, Body any](a *api, op huma.Operation, handle func(context.Context, *In) (Body, error)) {
-	route(a, op, func(ctx context.Context, in *In) (Body, error) {
-		body, err := handle(ctx, in)
-		if errors.Is(err, service.ErrBusy) {
-			err = newProblem(http.StatusTooManyRequests, err.Error())
-		}
-		return body, err
-	})
 }

@@ -1,0 +1,237 @@
+package service
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/castplan/castplan/adapters/coin"
+	"github.com/castplan/castplan/adapters/sqlite"
+	"github.com/castplan/castplan/adapters/tables"
+	"github.com/castplan/castplan/domain"
+	"github.com/castplan/castplan/events"
+	"github.com/castplan/castplan/internal/synthetic"
+	"github.com/castplan/castplan/planner"
+	"github.com/castplan/castplan/projections"
+)
+
+func wholeCase(c *domain.Case) Parts {
+	return Parts{Plant: &c.Plant, Policy: &c.Policy, Orders: c.Orders, Inventory: c.Inventory, Capacity: c.Capacity}
+}
+
+// deskOf plans a synthetic works with the real planner, which gets little effort.
+func deskOf(t *testing.T, days int) (*rig, *Desk, *domain.Case) {
+	t.Helper()
+	solver, err := coin.Open()
+	must(t, err)
+	c, _ := synthetic.Generate(synthetic.Spec{Orders: 150, Days: days, Seed: 3})
+	c.Plant.LeadDays = 2
+	r := newRig(t, Config{Solver: solver, solve: func(ctx context.Context, mode events.Mode, c *domain.Case, p planner.Previous, o planner.Options) (*planner.Result, error) {
+		o.Effort = cmp.Or(o.Effort, 2)
+		return runPlanner(ctx, mode, c, p, o)
+	}})
+	r.await(r.put(wholeCase(c)))
+	return r, NewDesk(r.Service), c
+}
+
+// enquiryLike gives an order like one of the book. Some are of the very same size, where
+// the planner breaks a tie by id.
+func enquiryLike(c *domain.Case, rng *rand.Rand) domain.Order {
+	o := c.Orders[rng.IntN(len(c.Orders))]
+	o.ID, o.DueDate, o.Length = "", 0, o.Length+domain.Millimetres(50*rng.IntN(4))
+	return o
+}
+
+// Each firm quote is placed, under an id that sorts anywhere, and must come true: to the
+// last figure, unless the order has a twin. CASTPLAN_QUOTES asks for more of them.
+func TestFirmQuotesComeTrue(t *testing.T) {
+	r, d, c := deskOf(t, 2)
+	quotes, _ := strconv.Atoi(os.Getenv("CASTPLAN_QUOTES"))
+	rng, firm := rand.New(rand.NewPCG(1, 2)), 0
+	for i := range cmp.Or(quotes, 16) {
+		before, order := r.await(Latest), enquiryLike(c, rng)
+		if i == 8 {
+			_, err := r.Release(t.Context(), anyone, castWork(&before.Plan.Casts[0]), 0)
+			must(t, err)
+			before = r.await(Latest)
+		}
+		progress := progressOf(r.fork("main").State)
+		q, err := d.Quote(t.Context(), "main", order)
+		must(t, err)
+		if q.Revision != before.Decision.Revision || q.Date != nil && *q.ShipDate != *q.Date+2 || !q.Firm && q.Date != nil && *q.Date < c.Policy.Date+2 {
+			t.Errorf("%+v", q)
+		}
+		if !q.Firm {
+			continue
+		}
+		firm++
+		order.ID, order.DueDate = fmt.Sprint([]string{"A", "O0000", "zz"}[i%3], i, "x"), *q.Date
+		after := r.await(r.put(Parts{Orders: []domain.Order{order}}))
+		shifts := domain.ShiftsOf(progress, progressOf(r.fork("main").State))
+		if done := after.Plan.Progress([]domain.Order{order})[order.ID].CompleteOn; done == 0 || done > *q.Date || len(after.Decision.Flags.DroppedRush) > 0 {
+			t.Errorf("%s was quoted for %s, is complete on %q, and dropped %v", order.ID, q.Date, done, after.Decision.Flags.DroppedRush)
+		}
+		if slices.ContainsFunc(c.Orders, func(o domain.Order) bool { return projections.SpecOf(o) == projections.SpecOf(order) }) {
+			continue
+		}
+		c.Orders = append(c.Orders, order)
+		if cost := before.Decision.Metrics.Value - after.Decision.Metrics.Value; math.Abs(cost-*q.Cost) > 1e-3 || !slices.Equal(shifts.Displaced(), q.Displaces) {
+			t.Errorf("%s cost %v and displaced %v; the quote said %v and %v", order.ID, cost, shifts.Displaced(), *q.Cost, q.Displaces)
+		}
+	}
+	t.Log(firm, "firm quotes")
+	if firm < 10 {
+		t.Errorf("only %d quotes were firm", firm)
+	}
+}
+
+func TestAQuoteIsFirmOnlyWhereItCanBeKept(t *testing.T) {
+	r := newRig(t, Config{Effort: 1})
+	parts, d := yard("O", "spare"), NewDesk(r.Service)
+	parts.Orders, parts.Policy.Days, parts.Plant.LeadDays, parts.Plant.Finishing[0].LeadDays = parts.Orders[:1], 3, 1, 4
+	parts.Capacity, parts.Policy.Weights = []domain.Capacity{{Date: day, Facility: "UT"}}, map[string]float64{"partial_order": 0}
+	r.await(r.put(parts))
+	for _, test := range []struct {
+		name       string
+		change     func(*domain.Order)
+		date, ship domain.Date
+		firm       bool
+		says       string
+	}{
+		{"from stock", func(*domain.Order) {}, day, day + 1, true, "planned in full"},
+		{"once the line is up", func(o *domain.Order) { o.Finishing, o.DueDate = []string{"UT"}, day }, day + 1, day + 6, true, "after the due date asked for"},
+		{"not before its earliest date", func(o *domain.Order) { o.EarliestDate = day + 2 }, day + 2, day + 3, true, "planned in full"},
+		{"beyond the horizon", func(o *domain.Order) { o.EarliestDate = day + 9 }, day + 9, day + 10, false, "estimate"},
+		{"at a rush order's cost", func(o *domain.Order) { o.MinPlates, o.MaxPlates, o.Priority = 2, 2, 9 }, 0, 0, false, "push out rush orders: O"},
+		{"impossible", func(o *domain.Order) { o.Width = 2001 }, 0, 0, false, "no stock item gives"},
+		{"an amendment", func(o *domain.Order) { o.ID, o.MinPlates, o.MaxPlates = "O", 2, 2 }, day, day + 1, true, "planned in full"},
+	} {
+		order := pairs("").Orders[0]
+		order.DueDate = 0
+		test.change(&order)
+		q, err := d.Quote(t.Context(), "main", order)
+		must(t, err)
+		if *cmp.Or(q.Date, new(domain.Date)) != test.date || *cmp.Or(q.ShipDate, new(domain.Date)) != test.ship || q.Firm != test.firm || !strings.Contains(q.Reason, test.says) {
+			t.Errorf("%s: %v, %v, firm %v: %s", test.name, q.Date, q.ShipDate, q.Firm, q.Reason)
+		}
+	}
+}
+
+// Plates of 2.5 t queue for a line that takes 10 t a day, from the day after the horizon.
+func TestAnEstimateQueuesBehindTheBacklog(t *testing.T) {
+	parts := yard()
+	parts.Plant.Density, parts.Plant.Finishing[0].TonnesPerDay = 7.8125, 10
+	order := func(id string, plates int, due domain.Date, line string) domain.Order {
+		o := pairs(id).Orders[0]
+		o.MinPlates, o.MaxPlates, o.DueDate, o.Finishing = plates, plates, due, []string{line}
+		return o
+	}
+	for _, test := range []struct {
+		backlog  domain.Order
+		capacity []domain.Capacity
+		want     domain.Date
+	}{
+		{order("another line", 12, day, "HT"), nil, day + 2},
+		{order("due", 12, day, "UT"), nil, day + 5},
+		{order("due later", 12, day+30, "UT"), nil, day + 2},
+		{order("due, and an outage", 12, day, "UT"), []domain.Capacity{{Date: day + 3, Facility: "UT"}}, day + 6},
+	} {
+		c := &domain.Case{Plant: *parts.Plant, Policy: *parts.Policy, Orders: []domain.Order{test.backlog, order("new", 7, day, "UT")}}
+		if got, how := estimate(c, &domain.Plan{Metrics: &domain.Metrics{}}, test.capacity, domain.Explanation{}); got != test.want {
+			t.Errorf("%s: %s, not %s: %s", test.backlog.ID, got, test.want, how)
+		}
+	}
+}
+
+// No question leaves a trace, and a scenario is what its changes then really bring.
+func TestAskingChangesNothing(t *testing.T) {
+	r, d, c := deskOf(t, 2)
+	ctx, live := t.Context(), r.await(Latest)
+	snapshot := func() []any {
+		f := r.fork("main")
+		hash, err := events.PlanHash(f.Plan.Whole())
+		must(t, err)
+		return []any{len(r.events()), f.Position, f.Pool.Patterns(), hash, *f.Plan.Last, f.Book.Case(), f.Basis.Case()}
+	}
+	before := snapshot()
+
+	_, err := d.Quote(ctx, "main", enquiryLike(c, rand.New(rand.NewPCG(1, 1))))
+	must(t, err)
+	all, err := d.Standings(ctx, "main", Latest)
+	must(t, err)
+	_, _, err = d.Force(ctx, "main", all.Orders[slices.IndexFunc(all.Orders, func(s Standing) bool { return s.Status == domain.OrderUnplanned })].ID)
+	must(t, err)
+	_, err = d.Bottlenecks(ctx, "main")
+	must(t, err)
+	cast := live.Plan.Casts[0]
+	outage := Parts{Capacity: []domain.Capacity{{Date: cast.Date, Facility: cast.Caster}}}
+	s, err := d.Scenario(ctx, "main", func(_ context.Context, s Supposing) error { return s.Import(outage) })
+	must(t, err)
+	released, err := d.Scenario(ctx, "main", func(ctx context.Context, s Supposing) error {
+		return cmp.Or(s.Release(ctx, castWork(&cast), 0), s.Produce(castWork(&cast), nil))
+	})
+	must(t, err)
+	if !reflect.DeepEqual(snapshot(), before) {
+		t.Error("asking changed the plant")
+	}
+
+	if lost := released.Difference.Orders.Lost; len(lost) > 0 {
+		t.Errorf("producing a cast lost the orders %v", lost)
+	}
+	real := r.await(r.put(outage))
+	difference, err := d.Differ(ctx, "main", live.Decision.Revision, real.Decision.Revision)
+	must(t, err)
+	if !reflect.DeepEqual(s.Metrics, real.Decision.Metrics) || !reflect.DeepEqual(s.Difference, difference) || s.LiveValue != nil ||
+		!slices.ContainsFunc(difference.Casts.Dropped, func(o domain.CastOutline) bool { return o.ID == cast.ID }) {
+		t.Errorf("the scenario said %+v\nand there came %+v", s, difference)
+	}
+}
+
+// BenchmarkQuote quotes orders like those of the case in CASTPLAN_CASE, after a full solve.
+func BenchmarkQuote(b *testing.B) {
+	check := func(err error) {
+		b.Helper()
+		if err != nil {
+			b.Fatal(err)
+		}
+	}
+	c, err := tables.ReadCase(cmp.Or(os.Getenv("CASTPLAN_CASE"), "../examples/benchmarks/day-3815"))
+	check(err)
+	solver, err := coin.Open()
+	check(err)
+	log, err := sqlite.Open(b.Context(), filepath.Join(b.TempDir(), "log.db"))
+	check(err)
+	defer log.Close()
+	s, err := Open(b.Context(), Config{Log: log, Solver: solver})
+	check(err)
+	defer s.Close()
+	_, err = s.Import(b.Context(), anyone, wholeCase(c))
+	check(err)
+	_, err = s.AwaitPlan(b.Context(), "main", Latest, time.Hour)
+	check(err)
+
+	var seconds []float64
+	d, rng, firm := NewDesk(s), rand.New(rand.NewPCG(1, 2)), 0.0
+	for b.Loop() {
+		began := time.Now()
+		q, err := d.Quote(b.Context(), "main", enquiryLike(c, rng))
+		check(err)
+		if seconds = append(seconds, time.Since(began).Seconds()); q.Firm {
+			firm++
+		}
+	}
+	slices.Sort(seconds)
+	b.ReportMetric(seconds[len(seconds)/2], "p50-s")
+	b.ReportMetric(seconds[(len(seconds)*95+99)/100-1], "p95-s")
+	b.ReportMetric(firm/float64(len(seconds)), "firm/op")
+}
