@@ -25,6 +25,7 @@ func answerCommands() []*cobra.Command {
 type planSource struct {
 	client
 	casePath, planPath string
+	files              *fileFlags
 	preset             *choice
 	solver             solverFlag
 }
@@ -33,7 +34,7 @@ func (s *planSource) addFlags(cmd *cobra.Command) {
 	s.client.addFlags(cmd)
 	cmd.Flags().StringVar(&s.casePath, "case", "", "answer with no service, from this case `folder` and --plan")
 	cmd.Flags().StringVar(&s.planPath, "plan", "", "plan `file` of --case")
-	s.preset, s.solver = addPresetFlag(cmd), addSolverFlag(cmd)
+	s.files, s.preset, s.solver = addFileFlags(cmd), addPresetFlag(cmd), addSolverFlag(cmd)
 	cmd.MarkFlagsRequiredTogether("case", "plan")
 }
 
@@ -41,7 +42,7 @@ func (s *planSource) offline() bool { return s.casePath != "" }
 
 // read gives the files' plan, which must be legal.
 func (s *planSource) read() (planner.Previous, error) {
-	c, caseErr := readCase(s.casePath, s.preset)
+	c, caseErr := s.files.readCase(s.casePath, s.preset)
 	plan, planErr := tables.ReadPlan(s.planPath)
 	if err := allProblems(caseErr, planErr); err != nil {
 		return planner.Previous{}, err

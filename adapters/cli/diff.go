@@ -18,6 +18,7 @@ import (
 type diffCommand struct {
 	client
 	casePath string
+	files    *fileFlags
 }
 
 func newDiffCommand() *cobra.Command {
@@ -36,6 +37,7 @@ counts as complete with whatever plates it has.`,
 		RunE:    d.run,
 	}
 	d.addFlags(cmd)
+	d.files = addFileFlags(cmd)
 	cmd.Flags().StringVar(&d.casePath, "case", "", "case `folder` with the orders of the plan files")
 	return cmd
 }
@@ -107,7 +109,7 @@ func (d *diffCommand) read(cmd *cobra.Command, arg string) (*domain.Plan, []doma
 	if casePath == "" {
 		return plan, nil, nil
 	}
-	c, err := tables.ReadCase(casePath)
+	c, err := d.files.ReadCase(casePath)
 	if err != nil {
 		return nil, nil, err
 	}

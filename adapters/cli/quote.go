@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -63,6 +64,7 @@ same revision. Any other date is an estimate. Nothing is changed.`,
 		Args:    cobra.MaximumNArgs(1),
 	}
 	c.addFlags(cmd)
+	files := addFileFlags(cmd)
 	for _, f := range quoteFlags {
 		cmd.Flags().String(f.name, "", f.usage)
 	}
@@ -71,8 +73,12 @@ same revision. Any other date is an estimate. Nothing is changed.`,
 		if err != nil {
 			return err
 		}
+		query := files.query()
+		if query.Set("filename", "order"); len(args) > 0 && args[0] != "-" {
+			query.Set("filename", filepath.Base(args[0]))
+		}
 		var q service.Quote
-		if _, err := c.call(cmd.Context(), http.MethodPost, "/quotes", body, &q); err != nil {
+		if _, err := c.call(cmd.Context(), http.MethodPost, "/quotes?"+query.Encode(), body, &q); err != nil {
 			return err
 		}
 		return printResult(cmd, cmd.OutOrStdout(), q, func(w io.Writer) { printQuote(w, &q) })

@@ -63,7 +63,7 @@ func (in *QuestionParams) body(ctx context.Context) ([]byte, error) {
 	if len(bytes.TrimSpace(body)) == 0 {
 		return nil, newProblem(http.StatusBadRequest, "the body is empty")
 	}
-	return bytes.TrimPrefix(body, []byte(byteOrderMark)), nil
+	return body, nil
 }
 
 type orderQuestion struct {

@@ -1,10 +1,9 @@
 package httpapi
 
 import (
+	"cmp"
 	"context"
-	"encoding/json"
-	"maps"
-	"slices"
+	"net/http"
 
 	"github.com/danielgtaylor/huma/v2"
 
@@ -13,6 +12,20 @@ import (
 	"github.com/castplan/castplan/projections"
 	"github.com/castplan/castplan/service"
 )
+
+// maxEnquiryBytes is ample for one row, in a workbook too.
+const maxEnquiryBytes = 1 << 20
+
+type quoteParams struct {
+	QuestionParams
+	Filename string   `query:"filename" maxLength:"256" doc:"This and the rest are as for POST /orders."`
+	Encoding string   `query:"encoding"`
+	Map      []string `query:"map,explode"`
+	Decimal  string   `query:"decimal" enum:"point,comma"`
+	Dates    string   `query:"dates" enum:"dmy,mdy,ymd"`
+	Epoch    string   `query:"epoch" enum:"1900,1904"`
+	Sheet    []string `query:"sheet,explode"`
+}
 
 // enquiryBody documents an order row that needs no id and no due date.
 func enquiryBody(a *api) *huma.RequestBody {
@@ -23,44 +36,41 @@ func enquiryBody(a *api) *huma.RequestBody {
 	}}
 }
 
-func (q answers) quote(ctx context.Context, in *QuestionParams) (service.Quote, error) {
-	body, err := in.body(ctx)
-	if err != nil {
-		return service.Quote{}, err
-	}
-	var plant *domain.Plant
-	if _, err := q.service.ViewBook(ctx, in.Plant, service.Latest, func(b *projections.Book) {
-		if b.Plant != nil {
-			plant = &b.Plant.Plant
-		}
-	}); err != nil {
-		return service.Quote{}, err
-	}
-	order, err := readEnquiry(body, plant)
+func (q answers) quote(ctx context.Context, in *quoteParams) (service.Quote, error) {
+	order, err := q.readEnquiry(ctx, in)
 	if err != nil {
 		return service.Quote{}, err
 	}
 	return q.desk.Quote(ctx, in.Plant, order)
 }
 
-// readEnquiry reads one order row in JSON, alone or in an array.
-func readEnquiry(body []byte, plant *domain.Plant) (domain.Order, error) {
-	var rows []map[string]json.RawMessage
-	if json.Unmarshal(body, &rows) != nil && json.Unmarshal(slices.Concat([]byte("["), body, []byte("]")), &rows) != nil || len(rows) != 1 {
-		return domain.Order{}, badField("body", "must be one order row")
+func (q answers) readEnquiry(ctx context.Context, in *quoteParams) (none domain.Order, _ error) {
+	body, err := in.body(ctx)
+	switch {
+	case err != nil:
+		return none, err
+	case len(body) > maxEnquiryBytes:
+		return none, newProblem(http.StatusRequestEntityTooLarge, "a quote takes one order row, in at most 1 MiB")
 	}
-	row := map[string]json.RawMessage{"id": []byte(`"quote"`), "due_date": []byte(`"9999-12-31"`)}
-	maps.Copy(row, rows[0])
-	data, err := json.Marshal([]any{row})
-	if err != nil {
-		return domain.Order{}, err
+	u := newUpload(tables.Orders, body, in.write.request.Header.Get("Content-Type"), in.Filename)
+	files, err := u.files()
+	switch {
+	case err != nil:
+		return none, err
+	case len(files) != 1:
+		return none, badField("body", "must hold just one file")
 	}
-	orders, err := tables.ParseOrders(data, tables.JSON, plant)
-	if err != nil {
-		return domain.Order{}, err
+	var (
+		plant *domain.Plant
+		today domain.Date
+	)
+	if _, err := q.service.ViewBook(ctx, in.Plant, service.Latest, func(b *projections.Book) {
+		if b.Plant != nil {
+			plant, today = &b.Plant.Plant, b.Clock.Date
+		}
+	}); err != nil {
+		return none, err
 	}
-	if rows[0]["id"] == nil {
-		orders[0].ID = ""
-	}
-	return orders[0], nil
+	options := tables.Options{Encoding: cmp.Or(in.Encoding, u.charset), Map: in.Map, Decimal: in.Decimal, Dates: in.Dates, Epoch: in.Epoch, Sheets: in.Sheet}
+	return options.ParseEnquiry(files[0], plant, today)
 }

@@ -13,6 +13,7 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/castplan/castplan/adapters/tables"
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/service"
@@ -40,7 +41,7 @@ func (q answers) scenario(ctx context.Context, in *QuestionParams) (service.Scen
 	if err != nil {
 		return service.Scenario{}, err
 	}
-	changes, overlay, err := readScenario(body)
+	changes, overlay, err := readScenario(bytes.TrimPrefix(body, []byte(byteOrderMark)))
 	if err != nil {
 		return service.Scenario{}, err
 	}
@@ -109,7 +110,7 @@ func changeLines(body []byte) (lines []json.RawMessage, _ error) {
 }
 
 func scenarioParts(body []byte) (lines []json.RawMessage, overlay map[string]json.RawMessage, _ error) {
-	members, err := splitObject(body, "changes", policyPart, "preset")
+	members, err := splitObject(body, "changes", "policy", "preset")
 	if err != nil {
 		return nil, nil, err
 	}
@@ -117,8 +118,8 @@ func scenarioParts(body []byte) (lines []json.RawMessage, overlay map[string]jso
 		return nil, nil, badField("changes", "must be a list")
 	}
 	overlay = map[string]json.RawMessage{}
-	if given, ok := members[policyPart]; ok && json.Unmarshal(given, &overlay) != nil {
-		return nil, nil, badField(policyPart, "must be an object")
+	if given, ok := members["policy"]; ok && json.Unmarshal(given, &overlay) != nil {
+		return nil, nil, badField("policy", "must be an object")
 	}
 	if preset, ok := members["preset"]; ok {
 		overlay["preset"] = preset
@@ -144,19 +145,15 @@ func overlayPolicy(s service.Supposing, overlay map[string]json.RawMessage) erro
 	if err != nil {
 		return err
 	}
-	return supposeUpload(s, onlyPart(policyPart), document)
+	return supposeUpload(s, tables.Policy, document)
 }
 
-func supposeUpload(s service.Supposing, split func([]byte) (upload, error), body []byte) error {
-	sent, err := split(body)
+func supposeUpload(s service.Supposing, part tables.Part, body []byte) error {
+	parts, err := upload{part: part, body: body}.read(tables.Options{}, s.Book().Plant, s.Book().Clock.Date)
 	if err != nil {
 		return err
 	}
-	parts, err := sent.parse(s.Book().Plant)
-	if err != nil {
-		return err
-	}
-	return s.Import(parts)
+	return s.Import(serviceParts(parts))
 }
 
 // route gives the change's route with * for each id, and those ids.
@@ -165,7 +162,7 @@ func (c *change) route() (route string, ids []string, err error) {
 		return "", nil, badField("path", "takes no query in a scenario")
 	}
 	segments := strings.Split(c.Path, "/")
-	for i := 2; i < len(segments) && (i == 2 || segments[1] == capacityPart); i++ {
+	for i := 2; i < len(segments) && (i == 2 || segments[1] == "capacity"); i++ {
 		id, err := url.PathUnescape(segments[i])
 		if err != nil {
 			return "", nil, badField("path", "is badly escaped")
@@ -187,9 +184,9 @@ func (c *change) suppose(ctx context.Context, s service.Supposing) error {
 	}
 	switch route {
 	case "PUT /plant", "PUT /policy", "POST /orders", "POST /inventory", "POST /capacity":
-		return supposeUpload(s, onlyPart(c.Path[1:]), body)
+		return supposeUpload(s, tables.Part(c.Path[1:]), body)
 	case "POST /import":
-		return supposeUpload(s, splitImport, body)
+		return supposeUpload(s, "", body)
 	case "DELETE /orders/*":
 		return s.CancelOrder(ids[0])
 	case "DELETE /inventory/*":

@@ -59,7 +59,10 @@ func TestQuotesTakeOneRowInAnyForm(t *testing.T) {
 	s := newYard(t)
 	mustHold(t, s.ok("POST", root+"/quotes", enquiryJSON), `"date":null,"ship_date":null,"firm":false,"revision":1`, `"displaces":[]`)
 	s.ok("POST", root+"/inventory", strings.Replace(stockJSON, "I1", "I2", 1))
-	for _, body := range []string{enquiryJSON, "[" + enquiryJSON + "]", orderJSON("new"), byteOrderMark + enquiryJSON} {
+	for _, body := range []string{
+		enquiryJSON, "[" + enquiryJSON + "]", orderJSON("new"), byteOrderMark + enquiryJSON,
+		"Grade;Thickness;Width;Length;Qty\r\na;9,525;2000;8000;1\r\n", strings.Replace(orderJSON("new"), "due_date", "ship_date", 1),
+	} {
 		mustHold(t, s.ok("POST", root+"/quotes", body), `"date":"2027-01-04","ship_date":"2027-01-04","firm":true,"revision":1`)
 	}
 	mustHold(t, s.expect(422, "POST", root+"/quotes", strings.Replace(enquiryJSON, `"A"`, `"Z"`, 1)), `"field":"grade"`)

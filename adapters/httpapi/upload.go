@@ -26,9 +26,6 @@ const (
 	workbookType  = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 	formType      = "multipart/form-data"
 	maxFormFiles  = 12
-
-	policyPart   = string(tables.Policy)
-	capacityPart = string(tables.Capacity)
 )
 
 // partFiles gives each part of a case the name under which its problems stand, where
@@ -55,22 +52,6 @@ func newUpload(part tables.Part, body []byte, contentType, filename string) uplo
 		u.charset = ""
 	}
 	return u
-}
-
-// onlyPart and splitImport give the uploads of bodies that come with no headers.
-func onlyPart(name string) func([]byte) (upload, error) {
-	return func(body []byte) (upload, error) { return upload{part: tables.Part(name), body: body}, nil }
-}
-
-func splitImport(body []byte) (upload, error) { return upload{body: body}, nil }
-
-// parse reads an upload that comes with no options.
-func (u upload) parse(held *events.PlantSet) (service.Parts, error) {
-	p, err := u.read(tables.Options{}, held, 0)
-	if err != nil {
-		return service.Parts{}, err
-	}
-	return serviceParts(p), nil
 }
 
 // read holds rows to the plant that comes with them, or else to the one that is held.
