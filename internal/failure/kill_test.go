@@ -21,8 +21,12 @@ func TestKill(t *testing.T) {
 			n := newNode(t, db).start().found(mainPlant)
 			l := startLoad(t, n)
 			for kill := range kills {
-				// Every fifth kill may fall in the start-up.
-				if kill%5 != 4 {
+				switch {
+				case kill%5 == 4: // this one may fall in the start-up
+				case kill%10 == 5: // on PostgreSQL, planning resumes only once the dead one's lease has run out
+					l.flows()
+					n.plan(mainPlant)
+				default:
 					l.flows()
 				}
 				time.Sleep(time.Duration(dice.Int64N(int64(300 * time.Millisecond))))

@@ -150,14 +150,19 @@ func (s subscriber) last() (p plan) {
 	return p
 }
 
-// reaches waits until the subscriber has folded the node's plan. It could mend a gap
-// over HTTP, so to have seen one is a failure too.
-func (s subscriber) reaches(n *node) time.Duration {
+// arrives waits until the subscriber has folded the node's plan, by whatever way.
+func (s subscriber) arrives(n *node) time.Duration {
 	n.t.Helper()
-	took := eventually(n.t, "the subscriber to reach the plan's hash", func() bool {
+	return eventually(n.t, "the subscriber to reach the plan's hash", func() bool {
 		got, want := s.last(), n.plan(s.plant)
 		return got.Revision == want.Revision && got.PlanHash == want.PlanHash
 	})
+}
+
+// reaches also fails if the subscriber ever had to mend a gap over HTTP.
+func (s subscriber) reaches(n *node) time.Duration {
+	n.t.Helper()
+	took := s.arrives(n)
 	if said := s.output(); strings.Contains(said, "noticed a gap") || strings.Contains(said, "give the hash") {
 		n.t.Errorf("a message was skipped, or did not fold:\n%s", said)
 	}

@@ -144,3 +144,32 @@ func TestDumpAndRestore(t *testing.T) {
 	w.close()
 	caughtUp()
 }
+
+// A backup of a live store, made by way of the other kind and restored when the store
+// is lost, holds every write that was acknowledged before it. The subscriber, who has
+// seen a later history, comes back to the plan that now stands.
+func TestBackupAndRestore(t *testing.T) {
+	sized(t, 1, 1)
+	t.Parallel()
+	db, broker, backup := testpg.URL(t), testbroker.NATS(t), stores[0].make(t)
+	w := openWorks(t, db, broker.URL, broker.URL)
+	castplan(t, "copy", db, backup)
+	w.load.stop()
+	castplan(t, "copy", db, backup)
+	for i := range 3 {
+		ask[written](w.node, "POST", under(mainPlant)+"/orders", "["+order(fmt.Sprint("lost", i), "", 30)+"]")
+		w.mes.reaches(w.node)
+	}
+	w.end(syscall.SIGKILL)
+
+	restored := testpg.URL(t)
+	castplan(t, "copy", backup, restored)
+	w.flags = append(w.flags, "--db", restored)
+	w.load.audit(w.start())
+	revision := w.plan(mainPlant).Revision
+	for i := 0; w.plan(mainPlant).Revision == revision && i < 100; i++ {
+		ask[written](w.node, "DELETE", fmt.Sprintf("%s/orders/O%06d", under(mainPlant), i+1), "")
+	}
+	w.mes.arrives(w.node)
+	castplan(t, "replay", "--db", restored)
+}
