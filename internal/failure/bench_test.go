@@ -147,19 +147,19 @@ func BenchmarkStartUp(b *testing.B) {
 	})
 }
 
-// BenchmarkHundredPlants gives the memory and the disk of a hundred synthetic plants of
-// 3,800 orders, and the disk that each change and its decision then add.
-func BenchmarkHundredPlants(b *testing.B) {
-	const plants = 100
+// BenchmarkSizing adds a synthetic plant of 3,800 orders at each turn, so -benchtime 100x
+// makes a hundred. It gives their memory and disk, and the disk that each change and
+// its decision then add.
+func BenchmarkSizing(b *testing.B) {
 	works := b.TempDir()
-	castplan(b, "generate", works, "--orders", "3800", "--changes", "100")
+	castplan(b, "generate", works, "--orders", "3800", "--changes", "40")
 	changes, err := os.ReadFile(filepath.Join(works, "changes.jsonl"))
 	must(b, err)
 	onEachStore(b, func(b *testing.B, db string) {
 		n := newNode(b, db, "--effort", "30", "--idle-search", "0").start()
 		empty := storeBytes(b, db)
 		b.ReportMetric(n.megabytes(b, "VmRSS"), "MB-empty")
-		for plant := range plants {
+		for plant := 0; b.Loop(); plant++ {
 			castplan(b, "import", works, "--server", n.url, "--plant", fmt.Sprint(plant))
 			n.plan(fmt.Sprint(plant))
 		}
@@ -175,7 +175,7 @@ func BenchmarkHundredPlants(b *testing.B) {
 			n.plan("0")
 		}
 		b.ReportMetric(n.megabytes(b, "VmHWM"), "MB-peak")
-		b.ReportMetric((loaded-empty)/plants/1e6, "disk-MB/plant")
+		b.ReportMetric((loaded-empty)/float64(b.N)/1e6, "disk-MB/plant")
 		b.ReportMetric((storeBytes(b, db)-loaded)/float64(sent)/1e3, "disk-kB/change")
 		n.end(syscall.SIGTERM)
 		b.ReportMetric(n.start().megabytes(b, "VmRSS"), "MB-restarted")

@@ -28,11 +28,14 @@ const (
 	patience = 90 * time.Second
 )
 
-// bin is the folder of the programs.
-var bin string
+// bin is the folder of the programs. Those that it lacks are built.
+var bin = os.Getenv("CASTPLAN_FAILURES_BIN")
 
 func TestMain(m *testing.M) {
 	var err error
+	if bin != "" {
+		os.Exit(testbroker.Main(testpg.Main{M: m}))
+	}
 	if bin, err = os.MkdirTemp("", "castplan-bin-"); err != nil {
 		panic(err)
 	}
@@ -79,12 +82,16 @@ func eventually(t testing.TB, what string, holds func() bool) time.Duration {
 
 func builder(folder string) func() (string, error) {
 	return sync.OnceValues(func() (string, error) {
+		program := filepath.Join(bin, filepath.Base(folder))
+		if _, err := os.Stat(program); err == nil {
+			return program, nil
+		}
 		build := exec.Command("go", "build", "-o", bin, filepath.Join(repository, folder))
 		build.Env = append(os.Environ(), "CGO_ENABLED=0")
 		if out, err := build.CombinedOutput(); err != nil {
 			return "", fmt.Errorf("%w: %s", err, out)
 		}
-		return filepath.Join(bin, filepath.Base(folder)), nil
+		return program, nil
 	})
 }
 
