@@ -165,10 +165,22 @@ func (c *caller) watch(ctx context.Context) (_ context.Context, stop func()) {
 // guardedService adds the one check that depends on a body.
 type guardedService struct{ *service.Service }
 
-// Import refuses a plant from a caller who may not put one.
+// Import asks of each part what its own route would, whatever file it came in.
 func (s guardedService) Import(ctx context.Context, r service.Request, parts service.Parts) (events.Position, error) {
-	if role := callerOf(ctx).role; parts.Plant != nil && !slices.Contains(writers[putPlant], role) {
-		return 0, wrongRole("an import that carries a plant", role, writers[putPlant])
+	for _, part := range []struct {
+		name, route string
+		sent        bool
+	}{
+		{"a plant", "PUT /plant", parts.Plant != nil},
+		{"a policy", "PUT /policy", parts.Policy != nil},
+		{"bans", "POST /import", len(parts.Bans) > 0},
+		{"orders", "POST /orders", parts.Orders != nil},
+		{"stock", "POST /inventory", parts.Inventory != nil},
+		{"capacity", "POST /capacity", parts.Capacity != nil},
+	} {
+		if role := callerOf(ctx).role; part.sent && !slices.Contains(writers[part.route], role) {
+			return 0, wrongRole("an import that carries "+part.name, role, writers[part.route])
+		}
 	}
 	return s.Service.Import(ctx, r, parts)
 }

@@ -2,6 +2,7 @@ package httpapi
 
 import (
 	"context"
+	"errors"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -11,7 +12,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/events"
+	"github.com/castplan/castplan/service"
 )
 
 // grant stores a token and gives its header. It acts after TokenLag.
@@ -106,6 +109,22 @@ func TestEveryRouteWithEveryRole(t *testing.T) {
 	}
 	if walked < 20 {
 		t.Errorf("only %d routes were walked", walked)
+	}
+}
+
+// Each role's own table goes in, and nothing can ride along with it.
+func TestAnUploadIsHeldToTheRoleOfEachPart(t *testing.T) {
+	s := newYard(t)
+	sales, floor := s.grant("desk", roleSales), s.grant("yard", roleShopFloor)
+	time.Sleep(TokenLag)
+	s.ok("POST", root+"/orders", "["+orderJSON("O2")+"]", sales...)
+	s.ok("POST", root+"/inventory", stockJSON, floor...)
+	ctx := withCaller(t.Context(), trusted("desk", roleSales))
+	for _, parts := range []service.Parts{{Policy: &domain.Policy{}}, {Inventory: []domain.StockItem{}, Sync: true}, {Bans: make([]domain.Ban, 1)}} {
+		_, err := guardedService{s.service}.Import(ctx, service.Request{Plant: "main"}, parts)
+		if p, ok := errors.AsType[*problem](err); !ok || p.Status != http.StatusForbidden {
+			t.Errorf("%+v: got %v", parts, err)
+		}
 	}
 }
 

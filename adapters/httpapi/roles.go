@@ -58,10 +58,8 @@ var writers = map[string][]string{
 	"PUT /policy":                 planners,
 	"DELETE /bans/*":              planners,
 
-	putPlant: admins,
+	"PUT /plant": admins,
 }
-
-const putPlant = "PUT /plant"
 
 // rolesFor gives the roles that may call a route, or nil if it needs no token.
 func rolesFor(method, path string) []string {
