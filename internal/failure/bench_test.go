@@ -157,8 +157,7 @@ func BenchmarkSizing(b *testing.B) {
 	must(b, err)
 	onEachStore(b, func(b *testing.B, db string) {
 		n := newNode(b, db, "--effort", "30", "--idle-search", "0").start()
-		empty := storeBytes(b, db)
-		b.ReportMetric(n.megabytes(b, "VmRSS"), "MB-empty")
+		empty, idle := storeBytes(b, db), n.megabytes(b, "VmRSS")
 		for plant := 0; b.Loop(); plant++ {
 			castplan(b, "import", works, "--server", n.url, "--plant", fmt.Sprint(plant))
 			n.plan(fmt.Sprint(plant))
@@ -174,6 +173,7 @@ func BenchmarkSizing(b *testing.B) {
 			ask[written](n, change.Method, under("0")+change.Path, string(change.Body), "Idempotency-Key", fmt.Sprint(sent))
 			n.plan("0")
 		}
+		b.ReportMetric(idle, "MB-empty")
 		b.ReportMetric(n.megabytes(b, "VmHWM"), "MB-peak")
 		b.ReportMetric((loaded-empty)/float64(b.N)/1e6, "disk-MB/plant")
 		b.ReportMetric((storeBytes(b, db)-loaded)/float64(sent)/1e3, "disk-kB/change")
