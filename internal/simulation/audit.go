@@ -183,10 +183,13 @@ func (a *audit) flagsDroppedRush(d *events.Decision, before, planned *domain.Pla
 	policy := l.policy
 	policy.Date = l.today()
 	for id, o := range l.orders {
-		complete[id] = o.produced+released[id]+has[id] >= o.MinPlates
-		dropped := a.complete[id] && !complete[id] && o.DueDate <= policy.RushUntil()
+		// An order with no minimum is neither complete nor short.
+		short := o.produced+released[id]+has[id] < o.MinPlates
+		complete[id] = !short && o.MinPlates > 0
+		dropped := a.complete[id] && short && o.DueDate <= policy.RushUntil()
 		if flagged := slices.Contains(d.Flags.DroppedRush, id); flagged && !dropped || !flagged && dropped && has[id] < had[id] {
-			err = errors.Join(err, fmt.Errorf("rush order %s: dropped is %v, but flagged is %v", id, dropped, flagged))
+			err = errors.Join(err, fmt.Errorf("rush order %s of at least %d plates goes from %d planned to %d: dropped is %v, but flagged is %v",
+				id, o.MinPlates, had[id], has[id], dropped, flagged))
 		}
 	}
 	a.complete = complete
