@@ -125,7 +125,7 @@ func TestImportAsksBeforeItCancelsMuch(t *testing.T) {
 	if got := succeed(t, "import", nightly, "--server", url, "--sync"); !strings.Contains(got, "2 left alone, 0 of 2 cancelled") {
 		t.Errorf("the same file again gives\n%s", got)
 	}
-	for answer, want := range map[string]bool{"y\n": true, " Yes ": true, "\n": false, "": false, "no\ny\n": false} {
+	for answer, want := range map[string]bool{"y\n": true, "Yes\r\n": true, "\n": false, "": false, "no\ny\n": false} {
 		if agrees(t.Context(), strings.NewReader(answer)) != want {
 			t.Errorf("%q is taken for %v", answer, !want)
 		}

@@ -25,7 +25,7 @@ var numberedPages = map[string]string{"932": "shift_jis", "936": "gbk", "949": "
 // gives nil for any other.
 func encodingNamed(name string) encoding.Encoding {
 	name = strings.ToLower(strings.TrimSpace(name))
-	number := strings.TrimLeft(name, "windowscp-_ ")
+	number := strings.TrimLeft(name, "windoscp-_ ")
 	for _, label := range []string{name, strings.ReplaceAll(name, "_", "-"), numberedPages[number], "windows-" + number, "ibm" + number} {
 		if e, err := htmlindex.Get(label); err == nil && e != encoding.Replacement {
 			return e
