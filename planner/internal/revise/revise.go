@@ -112,6 +112,7 @@ func (r *Revision) Novelty() float64 {
 	return float64(rows) / float64(max(len(r.Works.Orders)+len(r.Works.Stock), 1))
 }
 
+// A handful of orders or slabs is a narrow change in any case.
 const handful = 8
 
 // Sweeping reports whether so little of the last plan counts that a fresh one may be better.
@@ -122,6 +123,7 @@ func (r *Revision) Sweeping() bool {
 // Touched counts the orders and stock items that the change is about.
 func (r *Revision) Touched() int { return len(r.change.orders) + len(r.change.stock) }
 
+// The first two steps take these shares of a narrow change's budget.
 const componentShare, chargesShare = 0.1, 0.33
 
 // Widen takes the steps in turn. Each takes a share of what the steps before it have left,
