@@ -16,7 +16,7 @@ type Moves struct {
 }
 
 // Share gives the share of the order slabs that are untouched: 1 of none.
-func (m *Moves) Share() float64 { return ratio(m.Untouched, m.OrderSlabs, 1) }
+func (m Moves) Share() float64 { return ratio(m.Untouched, m.OrderSlabs, 1) }
 
 // Compare finds the moves from one legal plan to another.
 func Compare(before, after *Plan) Moves {

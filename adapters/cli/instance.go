@@ -14,6 +14,7 @@ import (
 	"github.com/castplan/castplan/adapters/broker"
 	"github.com/castplan/castplan/adapters/httpapi"
 	"github.com/castplan/castplan/adapters/telemetry"
+	"github.com/castplan/castplan/adapters/web"
 	"github.com/castplan/castplan/service"
 )
 
@@ -60,7 +61,7 @@ func (in *instance) run(ctx context.Context, meanwhile func(context.Context, *se
 		return err
 	}
 	defer func() { err = errors.Join(err, s.Close()) }()
-	options := httpapi.Options{Version: version, Logger: logger, Tokens: in.store, Locked: in.exposed(), Metrics: signals.Metrics}
+	options := httpapi.Options{Version: version, Logger: logger, Tokens: in.store, Locked: in.exposed(), Metrics: signals.Metrics, Page: web.Page(s, logger)}
 	server := &http.Server{
 		Handler:           httpapi.New(s, options),
 		TLSConfig:         in.tls,

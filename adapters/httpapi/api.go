@@ -35,6 +35,8 @@ type Options struct {
 	Locked bool
 	// Metrics, if set, answers /metrics.
 	Metrics http.Handler
+	// Page, if set, adds the planner's page.
+	Page Page
 }
 
 func (o Options) logger() *slog.Logger { return cmp.Or(o.Logger, slog.New(slog.DiscardHandler)) }
@@ -50,7 +52,11 @@ type api struct {
 // addresses a loopback host, and must listen on nothing else.
 func New(s *service.Service, o Options) http.Handler {
 	d := &door{newTokenCache(o.Tokens, o.Locked), http.NewCrossOriginProtection(), o.logger()}
-	return paced(d.screen(routes(s, o, d.guard)), semaphore.NewWeighted(maxUploadBytes))
+	handler := routes(s, o, d.guard)
+	if o.Page != nil {
+		handler = o.Page(handler, d.identify)
+	}
+	return paced(d.screen(handler), semaphore.NewWeighted(maxUploadBytes))
 }
 
 // NewTrusted gives the same routes with no check of the caller, for requests that

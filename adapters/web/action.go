@@ -32,7 +32,9 @@ type refusal struct {
 
 func (r *refusal) Error() string { return r.Detail }
 
-func badForm(text string) error { return &refusal{Status: http.StatusUnprocessableEntity, Detail: text} }
+func badForm(text string) error {
+	return &refusal{Status: http.StatusUnprocessableEntity, Detail: text}
+}
 
 // recorded is an answer of the API.
 type recorded struct {

@@ -46,7 +46,7 @@ type slabDrawing struct {
 }
 
 const (
-	strandGap unit = 6
+	strandGap unit = 3
 	// tallestStrand stops a short charge from filling the screen.
 	tallestStrand unit = 56
 )

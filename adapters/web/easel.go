@@ -80,7 +80,9 @@ func letter(n int) string {
 	return string(rune('A' + n))
 }
 
-func (e *easel) familyOf(grade string) *family { return cmp.Or(e.families[grade], &family{Letter: "?"}) }
+func (e *easel) familyOf(grade string) *family {
+	return cmp.Or(e.families[grade], &family{Letter: "?"})
+}
 
 // gradesOf lists those of a charge's slabs.
 func gradesOf(charge *domain.Charge) (grades []string) {

@@ -53,7 +53,9 @@ func (p *page) To(view string, pairs ...any) string {
 }
 
 // With gives the page's own address with other values, as To takes them.
-func (p *page) With(pairs ...any) string { return address(p.request.URL.Path, maps.Clone(p.Query), pairs) }
+func (p *page) With(pairs ...any) string {
+	return address(p.request.URL.Path, maps.Clone(p.Query), pairs)
+}
 
 func address(path string, query url.Values, pairs []any) string {
 	for i := 0; i+1 < len(pairs); i += 2 {

@@ -30,7 +30,7 @@ type scene struct {
 type pulse struct {
 	Position events.Position `json:"position"`
 	// Behind tells that the plan has not taken in the whole log.
-	Behind bool `json:"behind"`
+	Behind   bool `json:"behind"`
 	hasPlant bool
 }
 

@@ -158,7 +158,7 @@ type shifts struct {
 	More    int
 }
 
-const shownShifts = 60
+const shownShifts = 40
 
 // Shifts lists the orders by how they fare, the worst first.
 func (c comparison) Shifts() (all []shifts) {

@@ -12,7 +12,7 @@ import (
 
 const (
 	trendRevisions = 40
-	shownAtRisk    = 12
+	shownAtRisk    = 7
 )
 
 type overview struct {
@@ -74,7 +74,9 @@ func forTrend(d *events.Decision) *domain.Metrics {
 }
 
 // IsRush reports whether an order is due within the policy's rush days.
-func (sc *scene) IsRush(o *domain.Order) bool { return o.MinPlates > 0 && o.DueDate <= sc.Rules.RushUntil() }
+func (sc *scene) IsRush(o *domain.Order) bool {
+	return o.MinPlates > 0 && o.DueDate <= sc.Rules.RushUntil()
+}
 
 // atRisk leaves out an order that is late only because it was due before today.
 func atRisk(o *service.Standing) bool {
