@@ -70,10 +70,12 @@ The exit code is 0 for success, 1 for a failure and 2 for bad usage or input.`,
 		newExportCommand(),
 		newDemoCommand(),
 		newVersionCommand(),
+		newManCommand(),
 	)
 	root.AddCommand(operatorCommands()...)
 	root.AddCommand(answerCommands()...)
 	root.AddCommand(auditCommands()...)
+	exemplify(root)
 	return root
 }
 

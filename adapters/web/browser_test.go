@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -18,8 +17,8 @@ import (
 type browser struct {
 	t   *testing.T
 	ctx context.Context
-	// expected is set while requests are meant to fail.
-	expected atomic.Bool
+	// expected is set while requests are meant to fail, and heard once the console has one.
+	expected, heard atomic.Bool
 }
 
 func newBrowser(t *testing.T) *browser {
@@ -39,25 +38,26 @@ func newBrowser(t *testing.T) *browser {
 	ctx, closeTab := chromedp.NewContext(ctx)
 	t.Cleanup(func() { closeTab(); stop(); timeout() })
 	b := &browser{t: t, ctx: ctx}
-	chromedp.ListenTarget(ctx, func(event any) {
+	must(t, chromedp.Listen(ctx, func(event any) {
 		switch e := event.(type) {
 		case *runtime.EventExceptionThrown:
 			t.Errorf("the page threw %v", e.ExceptionDetails)
 		case *runtime.EventConsoleAPICalled:
 			t.Errorf("the page wrote to the console: %s", e.Type)
 		case *log.EventEntryAdded:
-			if e.Entry.Level != log.LevelVerbose && (e.Entry.Source != log.SourceNetwork || !b.expected.Load()) {
+			if e.Entry.Source == log.EntrySourceNetwork && b.expected.Load() {
+				b.heard.Store(true)
+			} else if e.Entry.Level != log.EntryLevelVerbose {
 				t.Errorf("the console has: %s %s", e.Entry.Text, e.Entry.URL)
 			}
 		}
-	})
-	b.run(log.Enable())
+	}))
 	return b
 }
 
-func (b *browser) run(actions ...chromedp.Action) {
+func (b *browser) run(actions ...chromedp.Action[chromedp.Void]) {
 	b.t.Helper()
-	must(b.t, chromedp.Run(b.ctx, actions...))
+	must(b.t, chromedp.Do(b.ctx, actions...))
 }
 
 // until waits for a condition, across navigations.
@@ -66,14 +66,22 @@ func (b *browser) until(condition string, args ...any) {
 	ctx, cancel := context.WithTimeout(b.ctx, forever/2)
 	defer cancel()
 	script := `new Promise(r => setTimeout(() => r(document.readyState === "complete" && Boolean(` + fmt.Sprintf(condition, args...) + `)), 20))`
-	for met := false; !met; {
-		err := chromedp.Run(ctx, chromedp.Evaluate(script, &met, func(p *runtime.EvaluateParams) *runtime.EvaluateParams { return p.WithAwaitPromise(true) }))
+	for {
+		met, err := chromedp.Run(ctx, chromedp.Evaluate[bool](script, chromedp.EvalAwaitPromise))
+		if met {
+			return
+		}
 		if ctx.Err() != nil {
-			var text string
-			b.run(chromedp.Evaluate("document.body.innerText", &text))
-			b.t.Fatalf("never true: %s (%v)\n%.3000s", fmt.Sprintf(condition, args...), err, text)
+			b.t.Fatalf("never true: %s (%v)\n%.3000s", fmt.Sprintf(condition, args...), err, b.eval("document.body.innerText"))
 		}
 	}
+}
+
+func (b *browser) eval(script string) string {
+	b.t.Helper()
+	text, err := chromedp.Run(b.ctx, chromedp.Evaluate[string]("String(("+script+"))"))
+	must(b.t, err)
+	return text
 }
 
 // sees waits until an element has some text.
@@ -91,7 +99,8 @@ func (b *browser) open(address string) {
 func (b *browser) press(selector string) {
 	b.t.Helper()
 	b.sees(selector, "")
-	b.run(chromedp.Evaluate(fmt.Sprintf(`document.querySelector(%q).focus()`, selector), nil), chromedp.KeyEvent("\r"))
+	b.eval(fmt.Sprintf(`document.querySelector(%q).focus()`, selector))
+	b.run(chromedp.KeyEvent("\r"))
 }
 
 // agree presses a button that must ask first.
@@ -106,9 +115,7 @@ func (b *browser) agree(selector, question string) {
 func (b *browser) fill(form string, pairs ...any) {
 	b.t.Helper()
 	b.sees(form, "")
-	var script strings.Builder
 	for i := 0; i < len(pairs); i += 2 {
-		fmt.Fprintf(&script, "document.querySelector('%s [name=%s]').value = %q;", form, pairs[i], fmt.Sprint(pairs[i+1]))
+		b.eval(fmt.Sprintf("document.querySelector('%s [name=%s]').value = %q", form, pairs[i], fmt.Sprint(pairs[i+1])))
 	}
-	b.run(chromedp.Evaluate(script.String(), nil))
 }

@@ -22,6 +22,9 @@ func TestAShiftAtTheDesk(t *testing.T) {
 	} {
 		part(d, b, c)
 	}
+	if !b.heard.Load() {
+		t.Error("the requests that failed were not heard in the console, so nothing would be")
+	}
 }
 
 func loadAFirstCase(d *desk, b *browser, c *domain.Case) {
@@ -31,7 +34,7 @@ func loadAFirstCase(d *desk, b *browser, c *domain.Case) {
 	must(b.t, err)
 	b.open(d.URL)
 	b.sees("h1", "Load a first case")
-	b.run(chromedp.SetUploadFiles("[name=file]", files, chromedp.ByQuery))
+	b.run(chromedp.SetUploadFiles(chromedp.CSS("[name=file]"), files))
 	b.press("#preview")
 	b.sees("#previewed", "300")
 	b.press("#apply")
@@ -115,13 +118,13 @@ func changeTheWorks(d *desk, b *browser, c *domain.Case) {
 	b.fill("#capacity", "facility", c.Plant.Mills[0].ID, "max", 321)
 	b.press("#set-capacity")
 	b.sees("main table", "321")
-	b.run(chromedp.Click("[name=preset][value=rush]", chromedp.ByQuery))
+	b.run(chromedp.Click(chromedp.CSS("[name=preset][value=rush]")))
 	b.press("#pick")
 	b.sees("#toast", "The preset is now rush")
 
 	file := filepath.Join(b.t.TempDir(), "from the ERP.csv")
 	must(b.t, os.WriteFile(file, []byte("id;grade;thickness_mm;width_mm;length_mm;min_plates;max_plates;due_date\nN1;Z9;20;2000;8000;1;1;2027-01-05\n"), 0o600))
-	b.run(chromedp.SetUploadFiles("[name=file]", []string{file}, chromedp.ByQuery))
+	b.run(chromedp.SetUploadFiles(chromedp.CSS("[name=file]"), []string{file}))
 	b.press("#preview")
 	b.sees("#previewed", "from the ERP.csv:2: grade")
 	d.plan()
