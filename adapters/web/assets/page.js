@@ -11,6 +11,12 @@ const TOAST_MS = 6000;
 const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
 /**
+ * A form's `id` property is its field of that name, so this reads the attribute.
+ * @param {Node | null} node
+ */
+const idOf = (node) => (node instanceof Element && node.getAttribute("id")) || "";
+
+/**
  * Makes an element like another. What changed is marked if `mark` is set.
  * @param {Element} old
  * @param {Element} next
@@ -38,17 +44,18 @@ function morph(old, next, mark) {
  * @param {boolean} mark
  */
 function morphChildren(old, next, mark) {
-  const wanted = new Set([...next.children].map((child) => child.id));
+  const wanted = new Set([...next.children].map(idOf));
   /** @type {Map<string, Element>} */
   const named = new Map();
   for (const child of [...old.children]) {
-    if (child.id && wanted.has(child.id)) named.set(child.id, child);
-    else if (child.id) child.remove();
+    const id = idOf(child);
+    if (id && wanted.has(id)) named.set(id, child);
+    else if (id) child.remove();
   }
   let at = old.firstChild;
   for (const node of [...next.childNodes]) {
-    const id = node instanceof Element ? node.id : "";
-    const nameless = at && at.nodeName === node.nodeName && !(at instanceof Element && at.id);
+    const id = idOf(node);
+    const nameless = at && at.nodeName === node.nodeName && !idOf(at);
     const twin = id ? named.get(id) : nameless ? at : undefined;
     if (!twin) {
       old.insertBefore(node, at);
