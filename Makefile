@@ -1,10 +1,18 @@
 GOLANGCI_LINT_VERSION := v2.15.0
-# The linter is installed beside the binary, so that it stays out of go.mod.
+# Tools are installed beside the binary, so that they stay out of go.mod.
 LINT_DIR := bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
 GOLANGCI_LINT ?= $(LINT_DIR)/golangci-lint
+NFPM_VERSION := v2.48.0
+NFPM_DIR := bin/nfpm-$(NFPM_VERSION)
+NFPM ?= $(NFPM_DIR)/nfpm
+TYPESCRIPT_VERSION := 5.9.3
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 FUZZTIME ?= 10s
 
-.PHONY: build demo test race fuzz lint solver help
+# One set of flags lets the build, the tests and the packages share Go's cache.
+export GOFLAGS += -trimpath
+
+.PHONY: build demo test race fuzz lint dist solver help
 
 build: ## Build bin/castplan
 	CGO_ENABLED=0 go build -o bin/castplan ./cmd/castplan
@@ -15,8 +23,9 @@ demo: solver ## Plan a synthetic works, and revise the plan as orders arrive
 test: solver ## Run the tests
 	go test ./...
 
-race: solver ## Run the tests under the race detector
-	go test -race -timeout 15m ./...
+# The planner's own tests run its inner packages on several cores.
+race: solver ## Run the short tests under the race detector
+	go test -race -short -timeout 15m $$(go list ./... | grep -v /planner/internal/)
 
 fuzz: ## Run each fuzz test for FUZZTIME
 	@set -e; for file in $$(grep -rl --include='*_test.go' '^func Fuzz' .); do \
@@ -26,9 +35,17 @@ fuzz: ## Run each fuzz test for FUZZTIME
 		done; \
 	done
 
-lint: $(GOLANGCI_LINT) ## Check formatting, go vet, the linters and the import rules
+lint: $(GOLANGCI_LINT) ## Check formatting, types, the linters and the import rules; needs Node
 	go vet ./...
 	$(GOLANGCI_LINT) run --allow-serial-runners
+	npx --yes --package typescript@$(TYPESCRIPT_VERSION) tsc --checkJs --allowJs --noEmit --strict \
+		--target es2023 --module es2022 --lib es2023,dom,dom.iterable adapters/web/assets/page.js
+
+dist: build $(NFPM) ## Build archives and Debian packages for PLATFORMS, in dist/
+	NFPM="$(abspath $(NFPM))" scripts/dist $(PLATFORMS)
+
+$(NFPM_DIR)/nfpm:
+	GOBIN="$(CURDIR)/$(NFPM_DIR)" go install github.com/goreleaser/nfpm/v2/cmd/nfpm@$(NFPM_VERSION)
 
 $(LINT_DIR)/golangci-lint:
 	GOBIN="$(CURDIR)/$(LINT_DIR)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)

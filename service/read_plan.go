@@ -31,7 +31,10 @@ func (p Planned) Whole() *domain.Plan { return withReleased(p.Plan, p.Released) 
 
 // Plan gives the plan that stands now.
 func (s *Service) Plan(plant string) (Planned, error) {
-	st := s.reading(plant)
+	st, err := s.current(context.WithoutCancel(s.running), plant)
+	if err != nil {
+		return Planned{}, err
+	}
 	st.mu.RLock()
 	defer st.mu.RUnlock()
 	return st.planned()
@@ -54,12 +57,16 @@ func (st *stream) planned() (Planned, error) {
 func (s *Service) AwaitPlan(ctx context.Context, plant string, includes events.Position, wait time.Duration) (Planned, error) {
 	moved, stop := s.watchers.watch(plant)
 	defer stop()
-	if includes == Latest {
-		includes = s.reading(plant).position()
-	}
 	timeout := time.After(wait)
 	for late := false; ; {
-		planned, pending, err := s.reading(plant).including(includes)
+		st, err := s.current(ctx, plant)
+		if err != nil {
+			return Planned{}, err
+		}
+		if includes == Latest {
+			includes = st.position()
+		}
+		planned, pending, err := st.including(includes)
 		switch {
 		case pending == "":
 			return planned, err
@@ -120,15 +127,18 @@ func (s *Service) PlanAt(ctx context.Context, plant string, at events.Position) 
 }
 
 // revisionPositions may be read without the lock: the list is only added to.
-func (s *Service) revisionPositions(plant string) (positions []events.Position, head events.Position) {
-	st := s.reading(plant)
+func (s *Service) revisionPositions(plant string) (positions []events.Position, head events.Position, _ error) {
+	st, err := s.current(context.WithoutCancel(s.running), plant)
 	st.mu.RLock()
 	defer st.mu.RUnlock()
-	return st.state.Revisions, st.head.Position
+	return st.state.Revisions, st.head.Position, err
 }
 
 func (s *Service) revisionPosition(plant string, n int) (events.Position, error) {
-	positions, _ := s.revisionPositions(plant)
+	positions, _, err := s.revisionPositions(plant)
+	if err != nil {
+		return 0, err
+	}
 	if n < 1 || n > len(positions) {
 		return 0, refuse(ErrNotFound, "there is no revision %d: the plant has %d", n, len(positions))
 	}
@@ -157,7 +167,10 @@ func (s *Service) eventAt(ctx context.Context, plant string, at events.Position)
 
 // CountRevisions gives the number of revisions as of a position, and that position.
 func (s *Service) CountRevisions(plant string, at events.Position) (int, events.Position, error) {
-	positions, head := s.revisionPositions(plant)
+	positions, head, err := s.revisionPositions(plant)
+	if err != nil {
+		return 0, 0, err
+	}
 	if at != Latest && (at < 0 || at > head) {
 		return 0, 0, beyond(at, head)
 	}
