@@ -17,10 +17,6 @@ import (
 // maxQuestionBytes is the service's limit on a body.
 const maxQuestionBytes = 64 << 20
 
-func answerCommands() []*cobra.Command {
-	return []*cobra.Command{newExplainCommand(), newBottlenecksCommand(), newQuoteCommand(), newScenarioCommand(), newDiffCommand()}
-}
-
 // planSource is the plan that a question is about: a service's, or that of some files.
 type planSource struct {
 	client

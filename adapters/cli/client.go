@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
@@ -9,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"net/url"
 	"os"
@@ -78,18 +80,32 @@ func (c *client) transport() (*http.Transport, error) {
 // call sends a request to a route of the plant, decodes the answer into result,
 // and also gives it as it came.
 func (c *client) call(ctx context.Context, method, route string, body []byte, result any) ([]byte, error) {
+	answer, err := c.exchange(ctx, method, route, nil, body)
+	return answer, cmp.Or(err, decodeAnswer(answer, result))
+}
+
+func decodeAnswer(answer []byte, result any) error {
+	if err := json.Unmarshal(answer, result); err != nil {
+		return fmt.Errorf("the answer from --server is not castplan's: %w", err)
+	}
+	return nil
+}
+
+// exchange is call for bodies and answers of any type. It gives nil for no content.
+func (c *client) exchange(ctx context.Context, method, route string, header http.Header, body []byte) ([]byte, error) {
 	if c.plant == "" {
 		return nil, badInputf("--plant must not be empty")
 	}
-	return c.send(ctx, method, "/v1/plants/"+httpapi.EscapeID(c.plant)+route, body, result)
+	return c.send(ctx, method, "/v1/plants/"+httpapi.EscapeID(c.plant)+route, header, body)
 }
 
-// send is call for any path.
-func (c *client) send(ctx context.Context, method, path string, body []byte, result any) ([]byte, error) {
+// send is exchange for any path.
+func (c *client) send(ctx context.Context, method, path string, header http.Header, body []byte) ([]byte, error) {
 	request, err := c.newRequest(ctx, method, path, body)
 	if err != nil {
 		return nil, err
 	}
+	maps.Copy(request.Header, header)
 	transport, err := c.transport()
 	if err != nil {
 		return nil, err
@@ -103,14 +119,13 @@ func (c *client) send(ctx context.Context, method, path string, body []byte, res
 	}
 	defer response.Body.Close()
 	answer, err := io.ReadAll(response.Body)
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, fmt.Errorf("read the service's answer: %w", err)
-	}
-	if response.StatusCode != http.StatusOK {
+	case response.StatusCode == http.StatusNoContent:
+		return nil, nil
+	case response.StatusCode != http.StatusOK:
 		return nil, refusalIn(response, answer)
-	}
-	if err := json.Unmarshal(answer, result); err != nil {
-		return nil, fmt.Errorf("the answer from %s is not castplan's: %w", request.URL.Host, err)
 	}
 	return answer, nil
 }

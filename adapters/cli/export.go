@@ -34,8 +34,8 @@ func newExportCommand() *cobra.Command {
 		Use:   "export DIR",
 		Short: "Write a running service's plan, and the case that it was made for",
 		Long: `Write a plan of a running service as DIR/plan.json, beside the case that it was
-made for, its report (plan-report.xlsx and CSV files) and its B2MML schedule.xml.
-Files of the same names in DIR are replaced.
+made for, its report (plan-report.xlsx and CSV files), its sheets to print
+(plan.html) and its B2MML schedule.xml. Files of the same names in DIR are replaced.
 
 The case is net of all that is released, so import refuses it for this plant.
 
@@ -98,12 +98,17 @@ func (e *exportCommand) run(cmd *cobra.Command, dir string) error {
 	if err != nil {
 		return err
 	}
+	sheets, err := e.send(ctx, http.MethodGet, fmt.Sprintf("/report?plant=%s&revision=%d", url.QueryEscape(e.plant), result.Revision), nil, nil)
+	if err != nil {
+		return err
+	}
 	// An event is served as the very bytes that are hashed.
 	files, err := e.caseAndReport(ctx, plan, result.BasedOn, fmt.Sprintf("%x", sha256.Sum256(log.Items[0])))
 	if err != nil {
 		return err
 	}
-	if err := tables.WriteFiles(dir, append(files, tables.File{Name: "schedule.xml", Data: schedule}, tables.File{Name: "plan.json", Data: plan})); err != nil {
+	files = append(files, tables.File{Name: "schedule.xml", Data: schedule}, tables.File{Name: "plan.html", Data: sheets}, tables.File{Name: "plan.json", Data: plan})
+	if err := tables.WriteFiles(dir, files); err != nil {
 		return err
 	}
 	return printResult(cmd, cmd.OutOrStdout(), result, func(w io.Writer) {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -16,6 +17,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/castplan/castplan/adapters/tables"
+	"github.com/castplan/castplan/adapters/web"
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/internal/atomicfile"
 	"github.com/castplan/castplan/planner"
@@ -33,6 +35,7 @@ type planCommand struct {
 	solver         solverFlag
 	files          *fileFlags
 	noReport       bool
+	sheets         string
 }
 
 func newPlanCommand() *cobra.Command {
@@ -47,6 +50,7 @@ and the order status, as plan-report.xlsx and as CSV files.
 Without --time-limit, the same case, flags and solver give the same bytes on
 every run. Ctrl-C stops the search and writes the best plan so far.`,
 		Example: `  castplan plan works
+  castplan plan works --report plan.html
   castplan plan works --time-limit 20s --preset rush -o rush.json
   castplan plan works --effort 100 -o - | jq .metrics`,
 		Args: takes("CASE"),
@@ -54,6 +58,7 @@ every run. Ctrl-C stops the search and writes the best plan so far.`,
 	}
 	flags := cmd.Flags()
 	flags.StringVarP(&p.output, "output", "o", "plan.json", "`file` for the plan, after which the report is named; - is standard output, with no report")
+	flags.StringVar(&p.sheets, "report", "", "HTML `file` for the drawings, which prints as cast sheets and cutting sheets")
 	flags.BoolVar(&p.noReport, "no-report", false, "write no workbook or CSV files")
 	flags.DurationVar(&p.timeLimit, "time-limit", 0, "bound on the whole command, such as 20s; given alone, it is used in full")
 	flags.IntVar(&p.effort, "effort", 0, "budget of work, about 100 to a second on two cores (default grows with the case)")
@@ -124,16 +129,26 @@ func (p *planCommand) reportStem() string {
 }
 
 func (p *planCommand) reportFiles() []string {
+	files := []string{}
 	if stem := p.reportStem(); stem != "" {
-		return tables.ReportNames(stem)
+		files = tables.ReportNames(stem)
 	}
-	return []string{}
+	if p.sheets != "" {
+		files = append(files, p.sheets)
+	}
+	return files
 }
 
 // checkOutput refuses a bad path now, rather than after the solve.
 func (p *planCommand) checkOutput(path string) error {
-	if p.output == standardOutput {
-		return nil
+	outputs := p.reportFiles()
+	if p.output != standardOutput {
+		outputs = append([]string{p.output}, outputs...)
+	}
+	if p.sheets != "" && (p.sheets == standardOutput || slices.ContainsFunc(outputs[:len(outputs)-1], func(other string) bool {
+		return filepath.Clean(other) == filepath.Clean(p.sheets) || sameFile(other, p.sheets)
+	})) {
+		return badInputf("--report needs a file of its own, such as plan.html")
 	}
 	dir, own := path, []string{}
 	if info, err := os.Stat(path); err == nil && !info.IsDir() {
@@ -145,7 +160,7 @@ func (p *planCommand) checkOutput(path string) error {
 			own = append(own, filepath.Join(dir, name))
 		}
 	}
-	for _, output := range append([]string{p.output}, p.reportFiles()...) {
+	for _, output := range outputs {
 		if at := slices.IndexFunc(own, func(input string) bool { return sameFile(input, output) }); at >= 0 {
 			return badInputf("cannot write %s: it is the case's own %s", output, filepath.Base(own[at]))
 		}
@@ -193,6 +208,9 @@ func (p *planCommand) afterwards(c *domain.Case) time.Duration {
 	if p.reportStem() != "" {
 		perOrder *= 2
 	}
+	if p.sheets != "" {
+		perOrder += 60 * time.Microsecond
+	}
 	return time.Duration(len(c.Orders)) * perOrder
 }
 
@@ -214,6 +232,15 @@ func (p *planCommand) write(cmd *cobra.Command, c *domain.Case, plan *domain.Pla
 		work.Go(func() (err error) {
 			files, err = tables.Report{Case: c, Plan: plan, Orders: orders}.Encode(filepath.Base(stem))
 			return err
+		})
+	}
+	if p.sheets != "" {
+		work.Go(func() error {
+			var page bytes.Buffer
+			if err := web.WriteReport(&page, c, plan); err != nil {
+				return err
+			}
+			return atomicfile.Write(p.sheets, page.Bytes())
 		})
 	}
 	data, err := tables.EncodePlan(plan, orders)

@@ -21,8 +21,6 @@ import (
 	"github.com/castplan/castplan/service"
 )
 
-func auditCommands() []*cobra.Command { return []*cobra.Command{newReplayCommand()} }
-
 // replay is the replay command's flags.
 type replay struct {
 	db, policy string

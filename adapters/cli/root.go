@@ -61,20 +61,12 @@ The exit code is 0 for success, 1 for a failure and 2 for bad usage or input.`,
 	}
 	root.PersistentFlags().Bool("json", false, "print the result as JSON")
 	root.AddCommand(
-		newPlanCommand(),
-		newVerifyCommand(),
-		newGenerateCommand(),
-		newBenchCommand(),
-		newServeCommand(),
-		newImportCommand(),
-		newExportCommand(),
-		newDemoCommand(),
-		newVersionCommand(),
-		newManCommand(),
+		newPlanCommand(), newVerifyCommand(), newGenerateCommand(), newBenchCommand(),
+		newServeCommand(), newDemoCommand(), newImportCommand(), newExportCommand(),
+		newExplainCommand(), newBottlenecksCommand(), newQuoteCommand(), newScenarioCommand(), newDiffCommand(),
+		newReplayCommand(), newTokenCommand(), newCopyCommand(), newReadyCommand(),
+		newVersionCommand(), newManCommand(),
 	)
-	root.AddCommand(operatorCommands()...)
-	root.AddCommand(answerCommands()...)
-	root.AddCommand(auditCommands()...)
 	exemplify(root)
 	return root
 }

@@ -1,16 +1,13 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"net/http"
 
 	"github.com/spf13/cobra"
 )
-
-func operatorCommands() []*cobra.Command {
-	return []*cobra.Command{newTokenCommand(), newCopyCommand(), newReadyCommand()}
-}
 
 func newReadyCommand() *cobra.Command {
 	var c client
@@ -24,7 +21,8 @@ func newReadyCommand() *cobra.Command {
 			var answer struct {
 				Status string `json:"status"`
 			}
-			if _, err := c.send(cmd.Context(), http.MethodGet, "/readyz", nil, &answer); err != nil {
+			text, err := c.send(cmd.Context(), http.MethodGet, "/readyz", nil, nil)
+			if err = cmp.Or(err, decodeAnswer(text, &answer)); err != nil {
 				return err
 			}
 			return printResult(cmd, cmd.OutOrStdout(), answer, func(w io.Writer) { fmt.Fprintln(w, "Ready.") })
