@@ -59,6 +59,9 @@ func Force(ctx context.Context, standing Previous, id string, o Options) (domain
 	f.Cost = valueOf(c, standing.Plan) - report.Metrics.Value
 	f.Reason = fmt.Sprintf("Forced in, it changes the plan's value by %+.1f. Orders no longer complete: %d; complete later: %d; newly complete beside it: %d.",
 		-f.Cost, len(shifts.Lost), len(shifts.Later), len(slices.DeleteFunc(shifts.Gained, func(s domain.OrderShift) bool { return s.Order == id })))
+	if dropped := domain.Differ(standing.Plan, plan, nil, nil).Casts.Dropped; len(dropped) > 0 {
+		f.Reason += fmt.Sprintf(" It gives up cast %s, so a full solve may do it for much less.", dropped[0].ID)
+	}
 	return f, nil
 }
 
