@@ -160,8 +160,8 @@ func TestTokensActOnARunningService(t *testing.T) {
 	s := newYard(t)
 	follow := func(headers ...string) (rest func() string) {
 		response := s.open("GET", root+"/events?after=5", "", append(headers, "Accept", eventStream)...)
+		t.Cleanup(func() { response.Body.Close() })
 		return func() string {
-			defer response.Body.Close()
 			text, err := io.ReadAll(response.Body)
 			must(t, err)
 			return string(text)

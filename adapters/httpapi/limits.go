@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 	"time"
 
 	"golang.org/x/sync/semaphore"
@@ -72,12 +73,15 @@ type impatient struct {
 	control *http.ResponseController
 }
 
-func (w impatient) Write(p []byte) (written int, err error) {
-	for n := 0; written < len(p) && err == nil; written += n {
+func (w impatient) Write(p []byte) (written int, _ error) {
+	for chunk := range slices.Chunk(p, stallChunk) {
 		_ = w.control.SetWriteDeadline(time.Now().Add(stallTimeout))
-		n, err = w.ResponseWriter.Write(p[written:min(written+stallChunk, len(p))])
+		n, err := w.ResponseWriter.Write(chunk)
+		if written += n; err != nil {
+			return written, err
+		}
 	}
-	return written, err
+	return written, nil
 }
 
 // Unwrap serves http.ResponseController.

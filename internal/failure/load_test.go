@@ -112,10 +112,10 @@ func (l *load) send(n *node, w write) {
 }
 
 // flows waits until some more writes are acknowledged.
-func (l *load) flows() time.Duration {
+func (l *load) flows() {
 	l.t.Helper()
 	goal := l.acknowledged.Load() + 5*writers
-	return eventually(l.t, "writes to be acknowledged", func() bool { return l.acknowledged.Load() >= goal })
+	eventually(l.t, "writes to be acknowledged", func() bool { return l.acknowledged.Load() >= goal })
 }
 
 func (l *load) stop() {

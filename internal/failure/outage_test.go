@@ -114,6 +114,9 @@ func TestBrokerOutage(t *testing.T) {
 			if !w.ready() {
 				t.Error("the service is not ready")
 			}
+			if w.mes.last().Revision > revision+1 {
+				t.Error("messages got past the outage")
+			}
 		}
 		delivers := func(from string) {
 			t.Helper()

@@ -49,8 +49,8 @@ func TestTakeover(t *testing.T) {
 		fault := faults[i%len(faults)]
 		l.flows()
 		before := epoch()
-		ask[written](holder, "POST", under(mainPlant)+"/replan", `{"effort":100}`)
-		time.Sleep(time.Duration(dice.Int64N(int64(300 * time.Millisecond))))
+		ask[written](holder, "POST", under(mainPlant)+"/replan", `{"effort":20}`)
+		time.Sleep(time.Duration(dice.Int64N(int64(100 * time.Millisecond))))
 		began := time.Now()
 		fault.cause(holder)
 		var at written
