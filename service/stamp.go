@@ -72,7 +72,6 @@ func byStart(a, b domain.Cast) int {
 // steel is a cast or an allocation, in the form in which two are compared.
 type steel struct {
 	domain.Standing
-	date domain.Date
 	bare any
 }
 
@@ -82,16 +81,16 @@ func steelByWork(p *domain.Plan) map[events.Work]steel {
 		return all
 	}
 	for _, c := range p.Casts {
-		all[castWork(&c)] = steel{c.Standing, c.Date, bareCast(c)}
+		all[castWork(&c)] = steel{c.Standing, bareCast(c)}
 	}
 	for _, a := range p.Allocations {
-		all[allocationWork(&a)] = steel{a.Standing, a.Date, bareAllocation(a)}
+		all[allocationWork(&a)] = steel{a.Standing, bareAllocation(a)}
 	}
 	return all
 }
 
 // stamp gives each cast and allocation of a revision its standing, and lists the pinned
-// ones that did not come through unchanged. A pin lasts while its work keeps its day.
+// ones that did not come through unchanged.
 func (j *job) stamp(plan *domain.Plan, revision int) (repaired []events.Work) {
 	before, after := steelByWork(j.previous.Plan), steelByWork(plan)
 	unchanged := func(w events.Work) bool { return reflect.DeepEqual(before[w].bare, after[w].bare) }
@@ -100,7 +99,7 @@ func (j *job) stamp(plan *domain.Plan, revision int) (repaired []events.Work) {
 		switch old := before[w]; {
 		case unchanged(w):
 			*standing = old.Standing
-		case old.Status == domain.Pinned && old.date == after[w].date:
+		case old.Status == domain.Pinned:
 			*standing = domain.Standing{Status: domain.Pinned, ChangedIn: revision}
 		default:
 			*standing = domain.Standing{Status: domain.Planned, ChangedIn: revision}

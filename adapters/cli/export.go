@@ -123,7 +123,7 @@ func (e *exportCommand) caseAndReport(ctx context.Context, plan []byte, at int64
 	var released struct{ Items []tables.Work }
 	_, caseErr := e.call(ctx, http.MethodGet, fmt.Sprintf("/case?at=%d", at), nil, report.Case)
 	_, releasedErr := e.call(ctx, http.MethodGet, fmt.Sprintf("/commitments?at=%d", at), nil, &released)
-	if err := cmp.Or(caseErr, releasedErr, json.Unmarshal(plan, report.Plan), e.readBans(ctx, at, report.Case)); err != nil {
+	if err := cmp.Or(caseErr, releasedErr, json.Unmarshal(plan, report.Plan)); err != nil {
 		return nil, err
 	}
 	files, err := tables.EncodeCase(report.Case, origin)
@@ -136,18 +136,4 @@ func (e *exportCommand) caseAndReport(ctx context.Context, plan []byte, at int64
 	report.Released = released.Items
 	sheets, err := report.Encode("plan")
 	return append(files, sheets...), err
-}
-
-func (e *exportCommand) readBans(ctx context.Context, at int64, c *domain.Case) error {
-	c.Bans = nil
-	for after := ""; ; after = c.Bans[len(c.Bans)-1].ID {
-		var page struct {
-			Items []domain.Ban
-			Next  string
-		}
-		_, err := e.call(ctx, http.MethodGet, fmt.Sprintf("/bans?at=%d&after=%s", at, url.QueryEscape(after)), nil, &page)
-		if c.Bans = append(c.Bans, page.Items...); err != nil || page.Next == "" || len(page.Items) == 0 {
-			return err
-		}
-	}
 }

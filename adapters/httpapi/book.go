@@ -121,7 +121,7 @@ func (a *api) getCase(ctx context.Context, in *AsOfParams) (caseBody, error) {
 		if c == nil {
 			return caseBody{}, false
 		}
-		return caseBody{Plant: &c.Plant, Policy: &c.Policy, Orders: c.Orders, Inventory: c.Inventory, Capacity: c.Capacity}, true
+		return caseBody{Plant: &c.Plant, Policy: &c.Policy, Orders: c.Orders, Inventory: c.Inventory, Capacity: c.Capacity, Bans: c.Bans}, true
 	})
 }
 
