@@ -188,10 +188,10 @@ func TestAskingChangesNothing(t *testing.T) {
 	if lost := released.Difference.Orders.Lost; len(lost) > 0 {
 		t.Errorf("producing a cast lost the orders %v", lost)
 	}
-	real := r.await(r.put(outage))
-	difference, err := d.Differ(ctx, "main", live.Decision.Revision, real.Decision.Revision)
+	actual := r.await(r.put(outage))
+	difference, err := d.Differ(ctx, "main", live.Decision.Revision, actual.Decision.Revision)
 	must(t, err)
-	if !reflect.DeepEqual(s.Metrics, real.Decision.Metrics) || !reflect.DeepEqual(s.Difference, difference) || s.LiveValue != nil ||
+	if !reflect.DeepEqual(s.Metrics, actual.Decision.Metrics) || !reflect.DeepEqual(s.Difference, difference) || s.LiveValue != nil ||
 		!slices.ContainsFunc(difference.Casts.Dropped, func(o domain.CastOutline) bool { return o.ID == cast.ID }) {
 		t.Errorf("the scenario said %+v\nand there came %+v", s, difference)
 	}
