@@ -8,6 +8,7 @@ import (
 
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/planner/internal/assemble"
+	"github.com/castplan/castplan/planner/internal/draft"
 	"github.com/castplan/castplan/planner/internal/revise"
 	"github.com/castplan/castplan/planner/lp"
 )
@@ -81,9 +82,11 @@ func startRevision(c *domain.Case, previous Previous, o Options) (*solve, *revis
 	if c.Policy.MoveCost != nil {
 		calm = *c.Policy.MoveCost
 	}
-	return s, revise.Start(revise.Request{
-		Works: s.works, Solver: s.Solver, Pool: s.pool, Last: previous.Plan, Before: previous.Case, Calm: calm, Seed: s.Seed,
-	}), nil
+	request := revise.Request{Works: s.works, Solver: s.Solver, Pool: s.pool, Last: previous.Plan, Before: previous.Case, Calm: calm, Seed: s.Seed}
+	if s.Report != nil {
+		request.Step = func(scope domain.Scope, d *draft.Draft) { s.report("revising the "+string(scope), d.Value(s.works)) }
+	}
+	return s, revise.Start(request), nil
 }
 
 // choose gives the repaired plan with the most merit. The least repair

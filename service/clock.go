@@ -131,7 +131,7 @@ func clockDue(s *projections.State, now time.Time) []events.Payload {
 // whose outcome was in doubt.
 func (s *Service) followClock(ctx context.Context, st *stream) {
 	origin := events.Origin{Time: s.cfg.now(), Actor: "clock", Cause: "wall clock"}
-	_, err := st.commit(ctx, origin, func(state *projections.State) ([]events.Payload, *events.Receipt, error) {
+	err := st.commit(ctx, origin, func(state *projections.State) ([]events.Payload, *events.Receipt, error) {
 		return clockDue(state, s.cfg.now()), nil, nil
 	})
 	if err != nil {

@@ -63,7 +63,7 @@ func (s *Service) carryOut(ctx context.Context, st *stream, j *job, tries attemp
 		}
 	}
 	d := events.DecisionOf(payload)
-	_, err = st.commit(ctx, origin, func(state *projections.State) ([]events.Payload, *events.Receipt, error) {
+	err = st.commit(ctx, origin, func(state *projections.State) ([]events.Payload, *events.Receipt, error) {
 		if !j.stillStands(state, whole) {
 			return nil, nil, errOvertaken
 		}

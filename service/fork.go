@@ -44,9 +44,6 @@ func (f *fork) decide(ctx context.Context) (*events.Decision, error) {
 	return events.DecisionOf(payload), nil
 }
 
-// planned gives the plan of the last decision, which must exist.
-func (f *fork) planned() Planned { return plannedOf(f.Plan.Whole(), f.Plan.Last) }
-
 // suppose folds events that are in no log.
 func suppose(s *projections.State, payloads ...events.Payload) {
 	for _, p := range payloads {

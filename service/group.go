@@ -168,7 +168,7 @@ func (g *group) add(w *write) (bug error) {
 	}
 	payloads, receipt, refusal := w.compose(&g.state)
 	if w.position, w.err = 0, refusal; refusal != nil {
-		return nil //nolint:nilerr // the refusal is the write's answer
+		return nil
 	}
 	records, err := g.head.Seal(w.origin, payloads...)
 	if err != nil {

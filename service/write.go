@@ -113,10 +113,10 @@ func (s *Service) write(ctx context.Context, r Request, c command) (events.Posit
 // holderRetry is how often the lease holder tries a store that is unavailable.
 const holderRetry = 500 * time.Millisecond
 
-// commit appends what compose gives, and returns the log's position. In the context of a
+// commit appends what compose gives. In the context of a
 // term the append is fenced by its lease, and outlasts an outage for as long as the term
 // does, so that a long solve is not lost to a short one.
-func (st *stream) commit(ctx context.Context, origin events.Origin, compose appendFunc) (events.Position, error) {
+func (st *stream) commit(ctx context.Context, origin events.Origin, compose appendFunc) error {
 	t, _ := ctx.Value(termKey{}).(*term)
 	for {
 		w := &write{origin: origin, compose: compose}
@@ -136,10 +136,10 @@ func (st *stream) commit(ctx context.Context, origin events.Origin, compose appe
 		}
 		// A lease that ran out is good again if it is renewed before another takes it.
 		if t == nil || !errors.Is(w.err, events.ErrUnavailable) && !errors.Is(w.err, events.ErrLeaseLost) {
-			return w.position, w.err
+			return w.err
 		}
 		if !pause(ctx, holderRetry) {
-			return 0, ctx.Err()
+			return ctx.Err()
 		}
 	}
 }

@@ -35,9 +35,9 @@ func newWorks(t *testing.T) *works {
 	return &works{T: t, service: s, client: dial(t, server.URL)}
 }
 
-func (w *works) send(method, path string, body any) {
+func (w *works) send(path string, body any) {
 	w.sent++
-	w.client.send(fmt.Sprint("command ", w.sent), string(must(json.Marshal(object{"method": method, "path": path, "body": body}))))
+	w.client.send(fmt.Sprint("command ", w.sent), string(must(json.Marshal(object{"method": "POST", "path": path, "body": body}))))
 }
 
 // settle waits for the commands and for the plan, and gives the reasons for refusals.
@@ -68,14 +68,17 @@ func (w *works) log() (all []events.Record) {
 // runTheShopFloor takes casts and allocations through each step of their lives.
 func (w *works) runTheShopFloor() {
 	planned, reasons := w.settle()
+	if len(reasons) > 0 {
+		w.Fatalf("refused: %q", reasons)
+	}
 	for _, steps := range [][]string{{"/pin", "/unpin"}, {"/pin", "/release", "/abort"}, {"/pin", "/release", "/produced"}} {
 		cast, item := planned.Plan.Casts[0], planned.Plan.Allocations[0].Item
 		for _, step := range steps {
-			w.send("POST", "/casts/"+cast.ID+step, nil)
-			w.send("POST", "/allocations/"+item+step, nil)
+			w.send("/casts/"+cast.ID+step, nil)
+			w.send("/allocations/"+item+step, nil)
 		}
 		if slices.Contains(steps, "/produced") {
-			w.send("POST", "/slabs/"+cast.Charges[0].Strands[0].CastSlabs[0].Slabs[0].ID+"/scrap", nil)
+			w.send("/slabs/"+cast.Charges[0].Strands[0].CastSlabs[0].Slabs[0].ID+"/scrap", nil)
 		}
 		if planned, reasons = w.settle(); reasons != nil {
 			w.Fatalf("%s: %q", steps, reasons)
@@ -86,8 +89,8 @@ func (w *works) runTheShopFloor() {
 func TestADayOfCommandsGivesEventsThatMeetTheirSchemas(t *testing.T) {
 	const dir = "../../examples/small/"
 	w, c := newWorks(t), must(tables.ReadCase(dir))
-	w.send("POST", "/import", object{"plant": c.Plant, "policy": c.Policy, "inventory": c.Inventory})
-	w.send("POST", "/orders", string(must(os.ReadFile(dir+"orders.csv"))))
+	w.send("/import", object{"plant": c.Plant, "policy": c.Policy, "inventory": c.Inventory})
+	w.send("/orders", string(must(os.ReadFile(dir+"orders.csv"))))
 	for i, line := range slices.Collect(strings.Lines(string(must(os.ReadFile(dir + "changes.jsonl"))))) {
 		w.client.send(fmt.Sprint("change ", i), line)
 	}

@@ -127,6 +127,7 @@ func (s *Store) Read(ctx context.Context, q events.Query) (page []events.Record,
 	db := s.db
 	db.Patience += 2 * sqlstore.MaxPageBytes * timePerByte
 	err = db.Do(ctx, "read the log", func(ctx context.Context) error {
+		//nolint:rowserrcheck // sqlstore reads the rows, and checks.
 		rows, err := db.Reader.QueryContext(ctx, `
 			SELECT position, type, hash, bytes, annex FROM (
 				SELECT *, sum(octet_length(bytes) + coalesce(octet_length(annex), 0))

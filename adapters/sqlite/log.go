@@ -112,6 +112,7 @@ func (s *Store) Read(ctx context.Context, q events.Query) (page []events.Record,
 		return nil, err
 	}
 	err = s.db.Do(ctx, "read the log", func(ctx context.Context) error {
+		//nolint:rowserrcheck // sqlstore reads the rows, and checks.
 		rows, err := s.db.Reader.QueryContext(ctx, `
 			SELECT position, type, hash, bytes, CASE WHEN ? THEN annex END FROM events
 			WHERE plant = ? AND position > ? AND position <= ? AND (? OR type IN (SELECT value FROM json_each(?)))

@@ -15,9 +15,9 @@ type scheduleView struct {
 func (s *site) schedule(p *page) (any, error) {
 	p.Title = "Schedule"
 	casts := slices.SortedStableFunc(slices.Values(p.work.Casts), func(a, b domain.Cast) int { return a.Start.Time().Compare(b.Start.Time()) })
-	v := scheduleView{Drawing: p.easel.schedule(casts, &p.Rules, p.book.Clock.Minute, p.Decision.Revision)}
+	v := scheduleView{Drawing: p.schedule(casts, &p.Rules, p.book.Clock.Minute, p.Decision.Revision)}
 	for i := range casts {
-		v.Casts = append(v.Casts, p.easel.cast(&casts[i], nil))
+		v.Casts = append(v.Casts, p.cast(&casts[i], nil))
 	}
 	return v, nil
 }
@@ -104,7 +104,7 @@ type itemView struct {
 func (s *site) item(p *page) (any, error) {
 	id := p.Query.Get("id")
 	j, piece := p.findJob(func(piece *domain.Piece) bool { return piece.Allocation != nil && piece.Allocation.Item == id })
-	v, item := itemView{Job: j, Date: piece.Date}, p.easel.stock(id)
+	v, item := itemView{Job: j, Date: piece.Date}, p.stock(id)
 	if j != nil {
 		item = j.easel.stock(id)
 		for piece := range j.steel.Pieces() {

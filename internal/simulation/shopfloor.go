@@ -25,12 +25,12 @@ func (w *works) choose(statuses ...domain.Status) (events.Work, bool) {
 }
 
 // step names the revision that it was chosen from, half of the time.
-func (w *works) step(name string, work events.Work, step string) bool {
+func (w *works) step(name string, work events.Work, step string) {
 	var body any
 	if w.chance(0.5) {
 		body = map[string]int{"revision": w.plan.Revision}
 	}
-	return w.write(name, http.MethodPost, pathOf(work, step), body, nil)
+	w.write(name, http.MethodPost, pathOf(work, step), body, nil)
 }
 
 func (w *works) pin() {

@@ -29,12 +29,12 @@ func Enquiries(c *domain.Case, n int, seed uint64) (orders []domain.Order) {
 func ChangesFor(c *domain.Case, n int, seed uint64) (changes []Change) {
 	m, book := &market{dice: newDice(seed + 1), c: c}, slices.Clone(c.Orders)
 	for i, fresh := range Enquiries(c, n, seed) {
-		switch {
-		case i%5 == 1:
+		switch i % 5 {
+		case 1:
 			o := &book[m.IntN(len(book))]
 			m.amend(o)
 			changes = append(changes, Change{Orders: []domain.Order{*o}})
-		case i%5 == 3:
+		case 3:
 			changes = append(changes, Change{CancelOrder: takeOne(m.dice, &book).ID})
 		default:
 			book = append(book, fresh)

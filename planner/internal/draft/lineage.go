@@ -42,7 +42,8 @@ func NewLineage(w *works.Works, was *domain.Cast) *Lineage {
 // h × (len(sets) + 1) + k. A match keeps the order of both.
 func (l *Lineage) table(sets []int, room []float64) []float64 {
 	row := len(sets) + 1
-	best := append(room, make([]float64, (len(l.worth)+1)*row)...)
+	room = append(room, make([]float64, (len(l.worth)+1)*row)...)
+	best := room
 	for h := len(l.worth) - 1; h >= 0; h-- {
 		for k := len(sets) - 1; k >= 0; k-- {
 			at := h*row + k

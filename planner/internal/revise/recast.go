@@ -98,7 +98,9 @@ func (r *Revision) move(casts []draft.Template) *move {
 	}
 	// Old casts keep their running order, and new ones follow them.
 	place := func(t *draft.Template) int {
-		if at := slices.IndexFunc(old, func(o draft.Template) bool { return t.Was != nil && o.Was == t.Was && o.Day == t.Day && o.Caster == t.Caster }); at >= 0 {
+		if at := slices.IndexFunc(old, func(o draft.Template) bool {
+			return t.Was != nil && o.Was == t.Was && o.Day == t.Day && o.Caster == t.Caster
+		}); at >= 0 {
 			return at
 		}
 		return len(old)

@@ -31,6 +31,8 @@ type Request struct {
 	Before *domain.Case
 	Calm   float64
 	Seed   uint64
+	// Step, if set, hears of each step as it begins, and of the draft so far.
+	Step func(domain.Scope, *draft.Draft)
 }
 
 // Revision is a plan under repair.
@@ -178,6 +180,9 @@ func (r *Revision) recharge(sc scope, b *budget.Budget) error {
 func (r *Revision) reach(step domain.Scope) {
 	steps := []domain.Scope{domain.ScopeNone, domain.ScopeComponent, domain.ScopeCharges, domain.ScopeCasts, domain.ScopeSchedule}
 	r.Stats.Scope = steps[max(slices.Index(steps, step), slices.Index(steps, r.Stats.Scope))]
+	if r.Step != nil {
+		r.Step(step, r.draft)
+	}
 }
 
 // record adds the present draft to the repairs, unless it is the last of them.
