@@ -1,6 +1,9 @@
 package domain
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // Without gives the case that is left once some work is done: less its plates, its
 // stock items, its load on each facility and its share of the surplus that rule M9
@@ -43,14 +46,17 @@ func (o Order) Less(plates int) (_ Order, wanted bool) {
 
 func (c *Case) unload(load Load) {
 	row := c.capacityRow(load.Date, load.Facility, load.Max)
-	row.Max = max(0, load.Max-load.Used)
+	row.Max = left(load.Max, load.Used)
 	if load.Target > 0 {
-		row.Min = new(max(0, load.Target-load.Used))
+		row.Min = new(left(load.Target, load.Used))
 	}
 	if load.Minutes > 0 {
-		row.Minutes = new(max(0, row.minutes()-load.Minutes))
+		row.Minutes = new(left(row.minutes(), load.Minutes))
 	}
 }
+
+// left is rounded far within the rules' tolerance, to keep a sum's noise out of files.
+func left(limit, used float64) float64 { return max(0, math.Round((limit-used)*1e9)/1e9) }
 
 // capacityRow finds a facility's row for a day, or adds one with the given limit.
 func (c *Case) capacityRow(day Date, facility string, limit float64) *Capacity {

@@ -48,7 +48,7 @@ func (b *Book) Apply(p events.Payload) {
 	case *events.ClockSet:
 		b.turnTo(p.Clock)
 	case *events.OrderPlaced:
-		b.Orders.put(p.ID, p.Order)
+		b.place(p.Order)
 	case *events.OrderAmended:
 		b.Orders.put(p.ID, p.Order)
 		b.Finished.remove(p.ID)

@@ -1,6 +1,7 @@
 package projections
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -28,28 +29,6 @@ func (b *Book) Case() *domain.Case {
 		return nil
 	}
 	return b.Horizon().Open
-}
-
-// Gross gives a book whose plant is set as the ERP knows it, and with it the rows that
-// released work names and that have since gone. It gives sizes to a whole plan.
-func (b *Book) Gross() *domain.Case {
-	orders, items := b.Orders.clone(), b.Inventory.clone()
-	for _, c := range b.Commitments.all() {
-		if c.Status != domain.Released {
-			continue
-		}
-		for id, o := range c.Orders {
-			if orders.find(id) == nil {
-				orders.put(id, o)
-			}
-		}
-		if c.Item != nil {
-			items.put(c.ID, *c.Item)
-		}
-	}
-	return &domain.Case{
-		Plant: b.Plant.Plant, Policy: b.InForce(), Orders: orders.Rows(), Inventory: items.Rows(), Capacity: b.Capacity.Rows(), Bans: b.Bans.Rows(),
-	}
 }
 
 // Horizon subtracts the commitments from a book whose plant is set.
@@ -83,6 +62,9 @@ func (b *Book) Horizon() *Horizon {
 
 	h.Timetable = domain.NewTimetable(h.whole, b.Clock.Minute, h.committed.Casts)
 	h.Open = h.Timetable.Confine(h.whole.Without(h.committed), false)
+	slices.SortFunc(h.Open.Capacity, func(a, b domain.Capacity) int {
+		return cmp.Or(cmp.Compare(a.Date, b.Date), cmp.Compare(a.Facility, b.Facility))
+	})
 	if b.Bans.Len() > 0 {
 		h.Open.Bans = b.Bans.Rows()
 	}

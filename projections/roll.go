@@ -45,16 +45,30 @@ func (b *Book) turnTo(clock domain.Clock) {
 	b.Made.removeIf(func(id string, m *Made) bool { return m.On+memoryDays < today && b.Orders.find(id) == nil })
 }
 
-// finishOrders takes out the orders that have their maximum, or else their minimum
-// with their due date past and nothing more on its way.
+// finishOrders takes out the orders that are done, with nothing more on its way.
 func (b *Book) finishOrders() {
 	released := b.ReleasedPlates()
 	for id, o := range b.Orders.all() {
-		made := b.Produced(o)
-		if made > 0 && released[id] == 0 && (made >= o.MaxPlates || made >= o.MinPlates && o.DueDate < b.Clock.Date) {
+		if released[id] == 0 && b.done(o) {
 			b.Finished.put(id, Finished{*o, b.Clock.Date})
 			b.Orders.remove(id)
 		}
+	}
+}
+
+// done reports whether an order has its maximum, or else its minimum with its due date past.
+func (b *Book) done(o *domain.Order) bool {
+	made := b.Produced(o)
+	return made > 0 && (made >= o.MaxPlates || made >= o.MinPlates && o.DueDate < b.Clock.Date)
+}
+
+// place adds an order. One that finished long ago, and that the ERP still lists, is
+// finished again at once.
+func (b *Book) place(o domain.Order) {
+	if b.done(&o) {
+		b.Finished.put(o.ID, Finished{o, b.Clock.Date})
+	} else {
+		b.Orders.put(o.ID, o)
 	}
 }
 

@@ -282,3 +282,18 @@ func TestAPlanMayNotReuseAReleasedID(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+// The ERP still lists an order that finished at its minimum, after its row was dropped.
+func TestAForgottenOrderIsNotToppedUp(t *testing.T) {
+	parts := meltShop("C1")
+	parts.Orders[0].MaxPlates = 3
+	s := newShop(t, Config{}, parts)
+	s.release("C1")
+	s.produce("C1")
+	s.turn(day+1, "")
+	s.turn(day+projections.ScrapDays+2, "")
+	s.await(s.put(Parts{Orders: parts.Orders}))
+	if orders := s.caseAt(Latest).Orders; len(orders) > 0 || s.count(events.TypeOrderPlaced) != 2 {
+		t.Errorf("the open case has %+v", orders)
+	}
+}

@@ -13,6 +13,7 @@ import (
 	"iter"
 
 	"github.com/castplan/castplan/domain"
+	"github.com/castplan/castplan/projections"
 )
 
 // ErrEmpty tells that a plan has no cast and no allocation. The schema has no form
@@ -30,6 +31,8 @@ type Schedule struct {
 	Case *domain.Case
 	// Plan holds the released casts and allocations too.
 	Plan *domain.Plan
+	// Released gives those the sizes that they were released with, whatever the case now says.
+	Released []projections.Commitment
 }
 
 const prologue = xml.Header +
@@ -43,7 +46,7 @@ func Write(w io.Writer, s Schedule) error {
 	works := newWorks(s.Case)
 	document := operationsSchedule{
 		ID: text(s.Plant), Description: text("Production plan of " + s.Plant), Version: s.Revision,
-		HierarchyScope: scope{text(s.Plant), "Site"}, OperationsType: production, Requests: works.requests(s.Plan),
+		HierarchyScope: scope{text(s.Plant), "Site"}, OperationsType: production, Requests: works.requests(s.Plan, s.Released),
 	}
 	if s.Revision > 0 {
 		document.Description += text(fmt.Sprintf(", revision %d", s.Revision))

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/castplan/castplan/domain"
+	"github.com/castplan/castplan/events"
+	"github.com/castplan/castplan/projections"
 )
 
 const production = "Production"
@@ -30,6 +32,15 @@ func newWorks(c *domain.Case) *works {
 	return w
 }
 
+// asReleased gives the works as it stood for some released work.
+func (w *works) asReleased(c *projections.Commitment) *works {
+	then := &works{w.plant, w.zone, map[string]*domain.Order{}, map[string]*domain.StockItem{c.ID: c.Item}}
+	for id, o := range c.Orders {
+		then.orders[id] = &o
+	}
+	return then
+}
+
 func (w *works) day(d domain.Date) domain.Slot {
 	dawn := func(d domain.Date) domain.Moment { return domain.Moment(d.Start(w.zone).Format(time.RFC3339)) }
 	return domain.Slot{Start: dawn(d), End: dawn(d + 1)}
@@ -46,15 +57,22 @@ func (w *works) restOfDay(d domain.Date, from domain.Moment) domain.Slot {
 	return domain.Slot{Start: cmp.Or(from, day.Start), End: day.End}
 }
 
-func (w *works) requests(plan *domain.Plan) requests {
+func (w *works) requests(plan *domain.Plan, released []projections.Commitment) requests {
+	then := map[events.Work]*works{}
+	for i := range released {
+		if c := &released[i]; c.Status == domain.Released {
+			then[c.Work()] = w.asReleased(c)
+		}
+	}
+	of := func(kind events.WorkKind, id string) *works { return cmp.Or(then[events.Work{Kind: kind, ID: id}], w) }
 	return func(yield func(request) bool) {
 		for i := range plan.Casts {
-			if !yield(w.cast(&plan.Casts[i])) {
+			if !yield(of(events.KindCast, plan.Casts[i].ID).cast(&plan.Casts[i])) {
 				return
 			}
 		}
 		for i := range plan.Allocations {
-			if !yield(w.allocation(&plan.Allocations[i])) {
+			if !yield(of(events.KindAllocation, plan.Allocations[i].Item).allocation(&plan.Allocations[i])) {
 				return
 			}
 		}

@@ -1,6 +1,7 @@
 package httpapi
 
 import (
+	"io"
 	"net/http"
 	"strings"
 	"testing"
@@ -50,6 +51,8 @@ func TestABadStepNamesItsField(t *testing.T) {
 		{"/allocations/I1/abort", `{"charges_poured":"two"}`, "charges_poured"},
 		{"/allocations/I1/produced", `{"lots":[]}`, "lots"},
 		{"/slabs/S1/reject", `{"reason":"` + strings.Repeat("x", 300) + `"}`, "reason"},
+		{"/allocations/I1/release?dry_run=true", ``, "dry_run"},
+		{"/replan?dry_run=true", ``, "dry_run"},
 		{"/horizon", `{}`, "date"},
 		{"/horizon", `{"date":"2027-01-05","time":"25:00"}`, "time"},
 	} {
@@ -75,5 +78,17 @@ func TestThePlanAsB2MML(t *testing.T) {
 	s.ok("DELETE", root+"/orders/O1", "")
 	if status, _ := get(plainXML); status != http.StatusNoContent {
 		t.Errorf("an empty plan gets %d", status)
+	}
+}
+
+// The shear must not be sent the amended size for a plate that is already released.
+func TestTheScheduleKeepsTheSizesThatWereReleased(t *testing.T) {
+	s := newYard(t)
+	s.ok("POST", root+"/allocations/I1/release", "")
+	s.ok("POST", root+"/orders", "["+strings.Replace(orderJSON("O1"), "8000", "7777", 1)+"]")
+	response := s.open("GET", root+"/plan?wait=2m", "", "Accept", plainXML)
+	defer response.Body.Close()
+	if schedule, err := io.ReadAll(response.Body); err != nil || !strings.Contains(string(schedule), "O1") || strings.Contains(string(schedule), "7777") {
+		t.Errorf("%v: %s", err, schedule)
 	}
 }

@@ -6,11 +6,9 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
-	"maps"
 	"net/http"
 	"net/url"
 	"slices"
-	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
 
@@ -34,8 +32,6 @@ type uploadParams struct {
 	Epoch    string        `query:"epoch" enum:"1900,1904" doc:"The system of day numbers in text."`
 	Sheet    []string      `query:"sheet,explode" doc:"The sheets of a workbook to read."`
 }
-
-var uploadQuery = []string{"dry_run", "sync", "confirm", "filename", "encoding", "map", "decimal", "dates", "epoch", "sheet"}
 
 // uploaded is the answer to an upload. Only a dry run has more than the position.
 type uploaded struct {
@@ -67,16 +63,11 @@ func (a *api) addUpload(op huma.Operation, body *huma.RequestBody, part tables.P
 	a.documentBody(op, body)
 }
 
-// checkQuery refuses what huma would pass over: a mistyped dry_run must not write.
+// checkQuery takes a bare dry_run or sync for true.
 func (in *uploadParams) checkQuery() (url.Values, error) {
-	query, err := url.ParseQuery(in.request.URL.RawQuery)
+	query, err := in.query()
 	if err != nil {
-		return nil, newProblem(http.StatusBadRequest, "the query cannot be read: "+err.Error())
-	}
-	for _, key := range slices.Sorted(maps.Keys(query)) {
-		if !slices.Contains(uploadQuery, key) {
-			return nil, badField(key, "is not one of the parameters %s%s", strings.Join(uploadQuery, ", "), tables.Suggestion(key, uploadQuery))
-		}
+		return nil, err
 	}
 	in.DryRun, in.Sync = in.DryRun || slices.Contains(query["dry_run"], ""), in.Sync || slices.Contains(query["sync"], "")
 	if in.Confirm.Given && !in.Sync {

@@ -95,7 +95,9 @@ func (a *api) getPlan(ctx context.Context, in *planParams) (*planAnswer, error) 
 
 func (a *api) writeSchedule(ctx context.Context, to *bytes.Buffer, plant string, p service.Planned) error {
 	schedule := b2mml.Schedule{Plant: plant, Revision: p.Decision.Revision, Plan: p.Whole()}
-	if _, err := a.service.ViewBook(ctx, plant, p.Decision.BasedOn, func(b *projections.Book) { schedule.Case = b.Gross() }); err != nil {
+	if _, err := a.service.ViewBook(ctx, plant, p.Decision.BasedOn, func(b *projections.Book) {
+		schedule.Case, schedule.Released = b.Case(), b.Commitments.Rows()
+	}); err != nil {
 		return err
 	}
 	return b2mml.Write(to, schedule)

@@ -6,13 +6,17 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
+	"net/url"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
 
+	"github.com/castplan/castplan/adapters/tables"
 	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/service"
 )
@@ -30,11 +34,14 @@ type WriteParams struct {
 	Key string `header:"Idempotency-Key" doc:"A repeat gets the first answer; another request with the same key gets 409."`
 
 	request *http.Request
+	// declared are the parameters that the route takes.
+	declared []*huma.Param
 }
 
 // Resolve implements huma.Resolver.
 func (in *WriteParams) Resolve(ctx huma.Context) []error {
 	in.request, _ = humago.Unwrap(ctx)
+	in.declared = ctx.Operation().Parameters
 	return nil
 }
 
@@ -45,6 +52,9 @@ type written struct {
 
 // write reads the body, and runs do unless the request is a repeat.
 func (a *api) write(ctx context.Context, in *WriteParams, do func(service.Request, []byte) (events.Position, error)) (written, error) {
+	if _, err := in.query(); err != nil {
+		return written{}, err
+	}
 	body, err := in.body()
 	if err != nil {
 		return written{}, err
@@ -66,6 +76,30 @@ func (a *api) write(ctx context.Context, in *WriteParams, do func(service.Reques
 		position, err = do(r, body)
 	}
 	return written{position}, err
+}
+
+// query refuses what huma would pass over: a dry_run that is mistyped, or that the route
+// does not have, must not write.
+func (in *WriteParams) query() (url.Values, error) {
+	query, err := url.ParseQuery(in.request.URL.RawQuery)
+	if err != nil {
+		return nil, newProblem(http.StatusBadRequest, "the query cannot be read: "+err.Error())
+	}
+	var known []string
+	for _, p := range in.declared {
+		if p.In == "query" {
+			known = append(known, p.Name)
+		}
+	}
+	for _, key := range slices.Sorted(maps.Keys(query)) {
+		switch {
+		case known == nil:
+			return nil, badField(key, "is not a parameter: this route takes none")
+		case !slices.Contains(known, key):
+			return nil, badField(key, "is not one of the parameters %s%s", strings.Join(known, ", "), tables.Suggestion(key, known))
+		}
+	}
+	return query, nil
 }
 
 func (in *WriteParams) body() ([]byte, error) {

@@ -24,7 +24,7 @@ var actions = map[string]action{
 	"unpin":    step("unpin", "is unpinned"),
 	"release":  step("release", "is released", "revision"),
 	"produced": step("produced", "is produced", "lost_slabs"),
-	"abort":    step("abort", "is aborted", "charges_poured"),
+	"abort":    step("abort", "is aborted", "charges_poured", "lost_slabs"),
 	"scrap":    step("scrap", "is scrapped, and its plates are owed again", "reason"),
 	"reject":   step("reject", "is rejected, and its layout banned", "reason"),
 

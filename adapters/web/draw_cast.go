@@ -60,7 +60,7 @@ func strandLength(strand *domain.Strand) (length domain.Millimetres) {
 	return length
 }
 
-func (e *easel) cast(c *domain.Cast, lost []string) castDrawing {
+func (e *easel) cast(c *domain.Cast) castDrawing {
 	longest := domain.Millimetres(1)
 	for _, charge := range c.Charges {
 		for s := range charge.Strands {
@@ -77,7 +77,7 @@ func (e *easel) cast(c *domain.Cast, lost []string) castDrawing {
 			width := c.StrandWidths[s]
 			at := box{X: 1, Y: row.Height, H: unit(width) * scale}
 			for _, castSlab := range charge.Strands[s].CastSlabs {
-				drawn := e.castSlab(castSlab.Slabs, at, scale, lost)
+				drawn := e.castSlab(castSlab.Slabs, at, scale)
 				drawn.ID, drawn.Strand, at.X = castSlab.ID, s+1, drawn.Right()
 				row.CastSlabs = append(row.CastSlabs, drawn)
 			}
@@ -95,13 +95,13 @@ func (e *easel) cast(c *domain.Cast, lost []string) castDrawing {
 	return d
 }
 
-func (e *easel) castSlab(slabs []domain.Slab, at box, scale unit, lost []string) castSlabDrawing {
+func (e *easel) castSlab(slabs []domain.Slab, at box, scale unit) castSlabDrawing {
 	d := castSlabDrawing{box: at}
 	for i := range slabs {
 		slab := &slabs[i]
 		drawn := slabDrawing{
 			box: box{d.Right(), at.Y, unit(slab.Length) * scale, at.H}, Slab: slab, Href: e.link("slab", slab.ID),
-			Fresh: e.fresh[slab.ID], Lost: slices.Contains(lost, slab.ID),
+			Fresh: e.fresh[slab.ID], Lost: slices.Contains(e.lost, slab.ID),
 		}
 		use := "surplus"
 		switch {
@@ -111,7 +111,7 @@ func (e *easel) castSlab(slabs []domain.Slab, at box, scale unit, lost []string)
 			use = slab.MotherPlate.Mill
 		}
 		drawn.Title = fmt.Sprintf("Slab %s: %s, %d mm, %s", slab.ID, slab.Grade, slab.Length, use)
-		if drawn.Labels = drawn.labels(slab.ID, slab.Grade, use); len(drawn.Labels) < 3 && slab.MotherPlate == nil {
+		if drawn.Labels = drawn.labels(slab.ID, slab.Grade, use); len(drawn.Labels) < 3 && (slab.MotherPlate == nil || drawn.Lost) {
 			drawn.Labels = drawn.labels(slab.ID, use)
 		}
 		d.Slabs, d.W, d.Length = append(d.Slabs, drawn), d.W+drawn.W, d.Length+slab.Length

@@ -54,7 +54,7 @@ func (e *easel) plate(piece domain.Piece, tallest unit) plateDrawing {
 	if piece.Slab != nil {
 		thickness, width := piece.Section(e.stock)
 		d.Grade, d.SlabSize = piece.Slab.Grade, size(thickness, width, piece.Slab.Length)
-		d.Trim, d.Crop, d.Tonnes = e.plant.Cutting.SideTrim, e.plant.Cutting.EndCrop, e.tonnes(thickness, width, piece.Slab.Length)
+		d.Trim, d.Crop, d.Tonnes = e.sideTrim, e.plant.Cutting.EndCrop, e.tonnes(thickness, width, piece.Slab.Length)
 	} else if item := e.stock(piece.ID); item != nil {
 		d.Grade = item.Grade
 	}

@@ -16,11 +16,14 @@ const hues = 8
 
 // easel is what the drawings need to know beyond the plan.
 type easel struct {
-	plant *domain.Plant
-	order func(id string) *domain.Order
-	stock func(id string) *domain.StockItem
+	plant    *domain.Plant
+	sideTrim domain.Millimetres
+	order    func(id string) *domain.Order
+	stock    func(id string) *domain.StockItem
 	// link gives the address of a view of something, or "" on paper.
 	link func(view, id string) string
+	// lost lists the slabs that were scrapped.
+	lost []string
 	// fresh has the slabs that the last revision changed.
 	fresh    map[string]bool
 	families map[string]*family
@@ -42,7 +45,7 @@ func easelFor(c *domain.Case) easel {
 		stock[c.Inventory[i].ID] = &c.Inventory[i]
 	}
 	return easel{
-		plant: &c.Plant, families: familiesOf(&c.Plant), link: func(_, _ string) string { return "" },
+		plant: &c.Plant, sideTrim: c.Plant.Cutting.SideTrim, families: familiesOf(&c.Plant), link: func(_, _ string) string { return "" },
 		order: func(id string) *domain.Order { return orders[id] }, stock: func(id string) *domain.StockItem { return stock[id] },
 	}
 }

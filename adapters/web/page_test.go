@@ -12,6 +12,7 @@ import (
 
 	"github.com/castplan/castplan/adapters/tables"
 	"github.com/castplan/castplan/events"
+	"github.com/castplan/castplan/service"
 )
 
 var links = regexp.MustCompile(`href="(/[^"]*)"`)
@@ -129,6 +130,34 @@ func TestSigningIn(t *testing.T) {
 	}
 	if actors := d.plan().Decision.Causes.Actors; !slices.Equal(actors, []string{"shift"}) {
 		t.Errorf("the pin is by %q", actors)
+	}
+}
+
+// The sheets of a released cast keep their sizes when an order is amended, and lose a
+// slab that is scrapped. An abort from the page passes its lost slabs on.
+func TestTheSheetsOfAReleasedCast(t *testing.T) {
+	d, c := newDesk(t, 10), smallWorks()
+	cast := d.load(c).Plan.Casts[0]
+	slab, work := rolledSlab(cast), events.Work{Kind: events.KindCast, ID: cast.ID}
+	_, err := d.service.Release(t.Context(), tester, work, 0)
+	must(t, err)
+	for i := range c.Orders {
+		c.Orders[i].Width = 77_777
+	}
+	d.load(c)
+	if sheets, _ := d.ask(http.StatusOK, "/report", nil); strings.Contains(sheets, "77777") || !strings.Contains(sheets, "Mother plate of "+slab.ID+",") {
+		t.Error("the sheets follow the amended orders")
+	}
+	_, err = d.service.Scrap(t.Context(), tester, slab.ID, "")
+	must(t, err)
+	d.plan()
+	if sheets, _ := d.ask(http.StatusOK, "/report", nil); !strings.Contains(sheets, "scrapped") || strings.Contains(sheets, "Mother plate of "+slab.ID+",") {
+		t.Error("the scrapped slab is still to be cut")
+	}
+	other := cast.Charges[0].Strands[1].CastSlabs[0].Slabs[0].ID
+	d.ask(http.StatusOK, "/do?action=abort", url.Values{"kind": {"cast"}, "id": {cast.ID}, "charges_poured": {"1"}, "lost_slabs": {other}})
+	if _, outcome, err := d.service.Work(t.Context(), defaultPlant, work, service.Latest); err != nil || !slices.Contains(outcome.Lost, other) {
+		t.Errorf("the abort gave %+v, %v", outcome, err)
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/castplan/castplan/domain"
+	"github.com/castplan/castplan/events"
 )
 
 // report is a plan on paper: a summary, a sheet for each cast, and the cutting sheets.
@@ -43,15 +44,17 @@ func WriteReport(w io.Writer, c *domain.Case, plan *domain.Plan) error {
 		domain.NewTimetable(c, 0, nil).Place(timed.Casts)
 	}
 	e := easelFor(c)
-	r := e.report(timed, &c.Policy, 0)
+	r := e.report(timed, &c.Policy, 0, func(events.Work) easel { return e })
 	r.Readings, r.Loads = readings(cmp.Or(plan.Metrics, &measured.Metrics)), loadsOf(&c.Plant, measured.Totals.Loads)
 	return r.write(w)
 }
 
-func (e *easel) report(plan *domain.Plan, policy *domain.Policy, minute int) *report {
+// report draws each cast and allocation on its own easel. A lost slab has nothing to cut.
+func (e *easel) report(plan *domain.Plan, policy *domain.Policy, minute int, of func(events.Work) easel) *report {
 	r := &report{Name: e.plant.Name, Policy: policy, Schedule: e.schedule(plan.Casts, policy, minute, 0)}
 	for i := range plan.Casts {
-		r.Casts = append(r.Casts, e.cast(&plan.Casts[i], nil))
+		own := of(events.Work{Kind: events.KindCast, ID: plan.Casts[i].ID})
+		r.Casts = append(r.Casts, own.cast(&plan.Casts[i]))
 	}
 	type key struct {
 		date domain.Date
@@ -59,15 +62,22 @@ func (e *easel) report(plan *domain.Plan, policy *domain.Policy, minute int) *re
 	}
 	plates := map[key][]plateDrawing{}
 	for piece := range plan.Pieces() {
-		if piece.Mother != nil {
+		if own := of(workOf(&piece)); piece.Mother != nil && !slices.Contains(own.lost, piece.ID) {
 			k := key{piece.Date, piece.Mother.Mill}
-			plates[k] = append(plates[k], e.plate(piece, tallestOnPaper))
+			plates[k] = append(plates[k], own.plate(piece, tallestOnPaper))
 		}
 	}
 	for _, k := range slices.SortedFunc(maps.Keys(plates), func(a, b key) int { return cmp.Or(cmp.Compare(a.date, b.date), cmp.Compare(a.mill, b.mill)) }) {
 		r.Cutting = append(r.Cutting, cuttingSheet{k.date, k.mill, plates[k]})
 	}
 	return r
+}
+
+func workOf(piece *domain.Piece) events.Work {
+	if piece.Cast != nil {
+		return events.Work{Kind: events.KindCast, ID: piece.Cast.ID}
+	}
+	return events.Work{Kind: events.KindAllocation, ID: piece.Allocation.Item}
 }
 
 var reportStyle = sync.OnceValue(func() []byte { return styles("base", "drawings", "report") })

@@ -40,7 +40,7 @@ func TestTheReport(t *testing.T) {
 		}
 	}
 	for i := range result.Plan.Casts {
-		cast += e.cast(&result.Plan.Casts[i], nil).Tonnes
+		cast += e.cast(&result.Plan.Casts[i]).Tonnes
 	}
 	if math.Abs(waste-totals.WasteTonnes)+math.Abs(cast-totals.CastTonnes) > 1e-6 {
 		t.Errorf("the drawings have %g t of waste and %g t cast, want %g and %g", waste, cast, totals.WasteTonnes, totals.CastTonnes)

@@ -89,23 +89,15 @@ func (sc *scene) arrange() {
 	plant := &sc.book.Plant.Plant
 	sc.Name, sc.Rules, sc.work = plant.Name, sc.book.InForce(), sc.Whole()
 	sc.Now = sc.book.Clock.In(sc.Rules.Zone()).Format("Mon 2 Jan 2006, 15:04")
-	orders, items := map[string]*domain.Order{}, map[string]*domain.StockItem{}
 	for _, c := range sc.book.Commitments.Rows() {
-		if c.Status != domain.Released && c.Date() < sc.Rules.Date {
-			continue
-		}
-		// Released steel keeps the sizes that it was released with.
-		for id, o := range c.Orders {
-			orders[id] = &o
-		}
-		if c.Item != nil {
-			items[c.ID] = c.Item
-		}
-		if c.Status != domain.Released && c.Kind == events.KindCast && c.Poured > 0 {
+		if c.Status != domain.Released && c.Date() >= sc.Rules.Date && c.Kind == events.KindCast && c.Poured > 0 {
 			sc.work.Casts = append(sc.work.Casts, poured(&c))
 		}
 	}
-	sc.easel = easel{plant: plant, families: familiesOf(plant), order: rowFinder(sc.book.Order, orders), stock: rowFinder(sc.book.Inventory.Get, items)}
+	sc.easel = easel{
+		plant: plant, sideTrim: plant.Cutting.SideTrim, families: familiesOf(plant),
+		order: rowFinder(sc.book.Order), stock: rowFinder(sc.book.Inventory.Get),
+	}
 }
 
 // poured gives as much of a cast that has ended as was poured.
@@ -116,12 +108,12 @@ func poured(c *projections.Commitment) domain.Cast {
 	return cast
 }
 
-func rowFinder[Row any](held func(string) (Row, bool), gone map[string]*Row) func(string) *Row {
+func rowFinder[Row any](held func(string) (Row, bool)) func(string) *Row {
 	return func(id string) *Row {
 		if row, ok := held(id); ok {
 			return &row
 		}
-		return gone[id]
+		return nil
 	}
 }
 
@@ -151,30 +143,31 @@ func (sc *scene) findJob(has func(*domain.Piece) bool) (*job, domain.Piece) {
 			continue
 		}
 		if c := piece.Cast; c != nil {
-			return &job{Work: events.Work{Kind: events.KindCast, ID: c.ID}, Status: c.Status, steel: &domain.Plan{Casts: []domain.Cast{*c}}, easel: sc.easel}, piece
+			return &job{Work: workOf(&piece), Status: c.Status, steel: &domain.Plan{Casts: []domain.Cast{*c}}, easel: sc.easel}, piece
 		}
 		a := piece.Allocation
-		return &job{Work: events.Work{Kind: events.KindAllocation, ID: a.Item}, Status: a.Status, steel: &domain.Plan{Allocations: []domain.Allocation{*a}}, easel: sc.easel}, piece
+		return &job{Work: workOf(&piece), Status: a.Status, steel: &domain.Plan{Allocations: []domain.Allocation{*a}}, easel: sc.easel}, piece
 	}
 	return nil, domain.Piece{}
 }
 
 func (sc *scene) committed(c *projections.Commitment) *job {
-	j := &job{Work: c.Work(), Status: c.Status, Outcome: &c.Outcome, Poured: c.Poured, steel: &c.Steel, easel: sc.easel}
-	j.easel.order = func(id string) *domain.Order { return new(c.Orders[id]) }
-	j.easel.stock = func(string) *domain.StockItem { return c.Item }
-	return j
+	return &job{Work: c.Work(), Status: c.Status, Outcome: &c.Outcome, Poured: c.Poured, steel: &c.Steel, easel: sc.easelOf(c.Work())}
 }
 
-func (j *job) lost() []string {
-	if j.Outcome == nil {
-		return nil
+// easelOf gives released work the sizes that it was released with, and its lost slabs.
+func (sc *scene) easelOf(w events.Work) easel {
+	e := sc.easel
+	if c, released := sc.book.Commitment(w); released {
+		e.order = func(id string) *domain.Order { return new(c.Orders[id]) }
+		e.stock = func(string) *domain.StockItem { return c.Item }
+		e.sideTrim, e.lost = c.SideTrim, c.Lost
 	}
-	return j.Outcome.Lost
+	return e
 }
 
 // IsLost reports whether a slab of the work was scrapped or lost.
-func (j *job) IsLost(slab string) bool { return slices.Contains(j.lost(), slab) }
+func (j *job) IsLost(slab string) bool { return slices.Contains(j.easel.lost, slab) }
 
 // Open reports whether the work is still the planner's to change.
 func (j *job) Open() bool { return j.Outcome == nil }

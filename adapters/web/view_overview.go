@@ -97,7 +97,7 @@ func (s *site) report(w http.ResponseWriter, p *page) {
 		return
 	}
 	p.link = func(_, _ string) string { return "" }
-	r := p.easel.report(p.Whole(), &p.Rules, p.book.Clock.Minute)
+	r := p.report(p.Whole(), &p.Rules, p.book.Clock.Minute, p.easelOf)
 	_, totals := p.book.Horizon().Measure(p.Plan)
 	r.Revision, r.Readings, r.Loads = p.Decision.Revision, readings(forTrend(p.Decision)), loadsOf(p.plant, totals.Loads)
 	w.Header().Set("Content-Security-Policy", reportPolicy()+"; frame-ancestors 'none'")

@@ -17,7 +17,7 @@ func (s *site) schedule(p *page) (any, error) {
 	casts := slices.SortedStableFunc(slices.Values(p.work.Casts), func(a, b domain.Cast) int { return a.Start.Time().Compare(b.Start.Time()) })
 	v := scheduleView{Drawing: p.schedule(casts, &p.Rules, p.book.Clock.Minute, p.Decision.Revision)}
 	for i := range casts {
-		v.Casts = append(v.Casts, p.cast(&casts[i], nil))
+		v.Casts = append(v.Casts, p.cast(&casts[i]))
 	}
 	return v, nil
 }
@@ -46,7 +46,7 @@ func (s *site) cast(p *page) (any, error) {
 			}
 		}
 	}
-	return castView{j, j.easel.cast(piece.Cast, j.lost())}, nil
+	return castView{j, j.easel.cast(piece.Cast)}, nil
 }
 
 type slabView struct {
