@@ -15,7 +15,7 @@ import (
 
 // defaultMoveCost is what a revision must gain for each slab of the last plan that it
 // changes, where the policy does not say. docs/method.md has the trade-off behind it.
-const defaultMoveCost = 1.0
+const defaultMoveCost = 0.5
 
 // Revise repairs the previous plan for c. It solves again only what the difference
 // between the two cases touches, and whatever survives keeps its id. Where little

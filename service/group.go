@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
-	"time"
 
 	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/projections"
@@ -47,14 +46,12 @@ func (st *stream) submit(ctx context.Context, w *write) {
 	// A caller that hangs up must not leave the outcome in doubt.
 	ctx = context.WithoutCancel(ctx)
 	run := func(writes []*write) {
-		for len(writes) > 0 {
+		for st.flood.hear(len(writes)); len(writes) > 0; {
 			writes = writes[st.appendGroup(ctx, writes):]
 		}
 	}
 	if w.lease == nil {
-		began := time.Now()
 		st.writes.join(&st.writing, w, run)
-		st.waited.Add(int64(time.Since(began)))
 		return
 	}
 	// It goes alone, so that a lost lease fails no command.

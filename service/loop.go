@@ -30,7 +30,6 @@ func (s *Service) keepPlanned(ctx context.Context, st *stream) {
 		case <-st.changed:
 			s.letBurstEnd(ctx, st)
 		}
-		began, waited := time.Now(), st.waited.Load()
 		err := s.decide(ctx, st, tries)
 		switch {
 		case ctx.Err() != nil:
@@ -49,28 +48,8 @@ func (s *Service) keepPlanned(ctx context.Context, st *stream) {
 		st.mu.Lock()
 		st.solveFails = tries.failed > 0
 		st.mu.Unlock()
-		yieldToFlood(ctx, st, began, waited)
 		if err == nil && s.cfg.IdleSearch > 0 {
 			s.searchWhileIdle(ctx, st)
-		}
-	}
-}
-
-// A solve takes every core. In a flood, when on average more than one write to a plant is
-// waiting, its planner rests after each solve for floodRest times as long, up to maxFloodRest.
-const (
-	floodRest    = 4
-	maxFloodRest = 4 * time.Second
-	floodCheck   = 250 * time.Millisecond
-)
-
-// yieldToFlood is given the time and the stream's waited when the solve began.
-func yieldToFlood(ctx context.Context, st *stream, since time.Time, waited int64) {
-	until := time.Now().Add(min(floodRest*time.Since(since), maxFloodRest))
-	for time.Duration(st.waited.Load()-waited) > time.Since(since) {
-		since, waited = time.Now(), st.waited.Load()
-		if !since.Before(until) || !pause(ctx, min(floodCheck, until.Sub(since))) {
-			return
 		}
 	}
 }

@@ -72,21 +72,17 @@ func TestABurstWaitsForALull(t *testing.T) {
 	<-ended
 }
 
-// After a solve the planner rests only if writes are pouring in, and never for long.
+// In a flood a solve of 150 ms gets 15 ms of each 100, and otherwise all of them.
 func TestThePlannerYieldsToAFlood(t *testing.T) {
-	for _, c := range []struct{ solve, between, want time.Duration }{
-		{time.Second / 2, time.Millisecond, 2 * time.Second}, {time.Minute, time.Millisecond, maxFloodRest}, {time.Second, time.Second / 20, 0},
-	} {
+	for group, want := range map[int]time.Duration{floodGroup - 1: 150 * time.Millisecond, floodGroup: 915 * time.Millisecond} {
 		synctest.Test(t, func(t *testing.T) {
-			st, began := new(stream), time.Now()
-			go func() {
-				for pause(t.Context(), c.between) {
-					st.waited.Add(int64(4 * time.Millisecond))
-				}
-			}()
-			time.Sleep(c.solve)
-			if yieldToFlood(t.Context(), st, began, 0); time.Since(began)-c.solve != c.want {
-				t.Errorf("%+v: it rested for %s", c, time.Since(began)-c.solve)
+			f, began := new(flood), time.Now()
+			for ctx, done := (yieldingContext{t.Context(), f}), 0; done < 150 && ctx.Err() == nil; done++ {
+				f.hear(group)
+				time.Sleep(time.Millisecond)
+			}
+			if got := time.Since(began); got != want {
+				t.Errorf("with groups of %d it took %s, want %s", group, got, want)
 			}
 		})
 	}

@@ -46,6 +46,8 @@ type Config struct {
 	// Progress, if set, hears how each full solve is going.
 	Progress func(plant string, p planner.Progress)
 
+	flood *flood
+
 	// Tests replace these.
 	solve  solveFunc
 	now    func() time.Time
@@ -157,7 +159,8 @@ func (c Config) withDefaults() Config {
 	if c.MaxSolves <= 0 {
 		c.MaxSolves = runtime.GOMAXPROCS(0) + 1
 	}
-	c.solve = bounded(c.solve, int64(c.MaxSolves), c.pace.patience)
+	c.flood = new(flood)
+	c.solve = bounded(c.flood.yielding(c.solve), int64(c.MaxSolves), c.pace.patience)
 	return c
 }
 

@@ -28,8 +28,7 @@ type stream struct {
 	// may read the fields below without mu.
 	writing sync.Mutex
 	writes  rounds[*write]
-	// waited sums the time that commands have taken, in nanoseconds.
-	waited atomic.Int64
+	flood   *flood
 	// looking is held while the log's head is read for those in looks.
 	looking sync.Mutex
 	looks   rounds[*error]
@@ -47,7 +46,7 @@ type stream struct {
 
 func (s *Service) newStream(plant string) *stream {
 	return &stream{
-		plant: plant, log: s.cfg.Log, logger: s.cfg.Logger, fold: fold{head: events.Head{Plant: plant}},
+		plant: plant, log: s.cfg.Log, logger: s.cfg.Logger, flood: s.cfg.flood, fold: fold{head: events.Head{Plant: plant}},
 		committed: newSignal(), changed: newSignal(), behind: newSignal(),
 	}
 }

@@ -114,9 +114,9 @@ func (c *content) openText(text, stem, extension string) {
 		}
 	}
 	switch {
-	case c.part != "" || len(c.problems) > 0:
 	case c.grid != nil && len(c.grid.records) > 0 && isReportHeader(c.grid.records[0]):
 		c.addf(0, "", "%v", errReport)
+	case c.part != "" || len(c.problems) > 0:
 	default:
 		c.addf(0, "", "cannot tell what it holds: start its name with plant, policy, orders, inventory, capacity or bans, or name its columns with --map")
 	}

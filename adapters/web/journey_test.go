@@ -136,7 +136,9 @@ func changeTheWorks(d *desk, b *browser, c *domain.Case) {
 func watchAnothersChange(d *desk, b *browser, c *domain.Case) {
 	b.press("#tab-orders")
 	b.sees("#search", "")
-	b.run(chromedp.KeyEvent("/"), chromedp.KeyEvent("o00"))
+	// The driver types a key's character even where the page has taken the key.
+	b.eval(`document.body.dispatchEvent(new KeyboardEvent("keydown", {key: "/", bubbles: true}))`)
+	b.run(chromedp.KeyEvent("o00"))
 	b.until(`location.search === "?q=o00" && (scrollTo(0, 900), scrollY === 900)`)
 	_, err := d.service.CancelOrder(b.t.Context(), tester, c.Orders[1].ID)
 	must(b.t, err)

@@ -104,6 +104,8 @@ func (a *audit) decision(d *events.Decision, open *domain.Case) error {
 	planned := only(whole, func(_ events.Work, s domain.Status) bool { return s != domain.Released })
 	before := only(a.whole, func(work events.Work, s domain.Status) bool { return s != domain.Released && l.job(work) == nil })
 	planned.Metrics = &d.Metrics
+	// The plan is held to the bans of the works' own ledger.
+	open.Bans = nil
 	for _, id := range sortedKeys(l.bans) {
 		open.Bans = append(open.Bans, l.bans[id])
 	}
