@@ -10,7 +10,7 @@ import (
 )
 
 // Version changes whenever the same arguments may give another plan.
-const Version = "1"
+const Version = "2"
 
 // Method chooses how casts are designed.
 type Method string

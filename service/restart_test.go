@@ -94,7 +94,7 @@ func copyOfFixture(t *testing.T) string {
 	return path
 }
 
-// The fixture is a synthetic store with every kind of event, as the first version
+// The fixture is a synthetic store of orders, stock and decisions, as the first version
 // wrote it. It is never made again: every later version must open it, and find
 // each revision legal for the case that it was made for.
 func TestOpensAStoreOfTheFirstVersion(t *testing.T) {
