@@ -11,8 +11,8 @@ const (
 	MaxDays = 366
 	// MaxRows bounds each of the orders, the stock items and the capacity rows.
 	MaxRows = 1_000_000
-	// MaxOrderPlates bounds the plates of one order.
-	MaxOrderPlates = 1_000_000
+	// maxOrderPlates bounds the plates of one order.
+	maxOrderPlates = 1_000_000
 )
 
 const (

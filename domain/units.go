@@ -18,8 +18,8 @@ type Millimetres int64
 // decimals; holding it whole keeps all geometry exact.
 type Micrometres int64
 
-// ParseThickness reads a thickness given in millimetres, such as "9.525".
-func ParseThickness(text string) (Micrometres, error) {
+// parseThickness reads a thickness given in millimetres, such as "9.525".
+func parseThickness(text string) (Micrometres, error) {
 	mm, err := strconv.ParseFloat(text, 64)
 	if err != nil || math.IsNaN(mm) || math.Abs(mm) > 1e9 {
 		return 0, fmt.Errorf("%q is not a thickness in millimetres", text)
@@ -41,7 +41,7 @@ func (t Micrometres) MarshalJSON() ([]byte, error) { return []byte(t.String()), 
 
 // UnmarshalJSON reads a number of millimetres.
 func (t *Micrometres) UnmarshalJSON(data []byte) (err error) {
-	*t, err = ParseThickness(string(data))
+	*t, err = parseThickness(string(data))
 	return err
 }
 

@@ -93,8 +93,8 @@ func (v *validator) orders(known plantNames, rows []Order) {
 		v.refer("grade", o.Grade, "grade", known.grades)
 		v.size(o.Thickness, o.Width, o.Length)
 		// An order whose plates are all released has 0 for both counts.
-		minOK := between(v, "min_plates", o.MinPlates, 0, MaxOrderPlates)
-		if between(v, "max_plates", o.MaxPlates, 0, MaxOrderPlates) && minOK && o.MaxPlates < o.MinPlates {
+		minOK := between(v, "min_plates", o.MinPlates, 0, maxOrderPlates)
+		if between(v, "max_plates", o.MaxPlates, 0, maxOrderPlates) && minOK && o.MaxPlates < o.MinPlates {
 			v.addf("max_plates", "%d is below min_plates, %d", o.MaxPlates, o.MinPlates)
 		}
 		v.date("due_date", o.DueDate)

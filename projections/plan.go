@@ -29,8 +29,7 @@ func (p *Plan) clone() Plan {
 	return *p
 }
 
-// Apply folds one event's payload.
-func (p *Plan) Apply(payload events.Payload) {
+func (p *Plan) apply(payload events.Payload) {
 	if revised, ok := payload.(*events.PlanRevised); ok {
 		switch {
 		case p.parts == nil:

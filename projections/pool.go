@@ -11,8 +11,7 @@ type Pool struct {
 	patterns Table[domain.Pattern]
 }
 
-// Apply folds one event's payload.
-func (p *Pool) Apply(payload events.Payload) {
+func (p *Pool) apply(payload events.Payload) {
 	d := events.DecisionOf(payload)
 	if d == nil {
 		return

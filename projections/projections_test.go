@@ -86,7 +86,7 @@ func TestCaseDoesNotDependOnHistory(t *testing.T) {
 // A missed delta must not pass for a plan.
 func TestAssembleChecksTheHash(t *testing.T) {
 	var p Plan
-	p.Apply(&events.PlanRevised{Decision: events.Decision{Revision: 2, PlanHash: "of another plan"}})
+	p.apply(&events.PlanRevised{Decision: events.Decision{Revision: 2, PlanHash: "of another plan"}})
 	if _, err := p.Assemble(); err == nil {
 		t.Error("a plan with the wrong hash was assembled")
 	}

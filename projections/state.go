@@ -38,8 +38,8 @@ func (s *State) Apply(e events.Event) {
 		s.Basis.Apply(s.Pending[taken].Payload)
 	}
 	s.Pending = slices.Clone(s.Pending[taken:])
-	s.Plan.Apply(e.Payload)
-	s.Pool.Apply(e.Payload)
+	s.Plan.apply(e.Payload)
+	s.Pool.apply(e.Payload)
 	if e.Type == events.TypePlanRevised {
 		s.Revisions = append(s.Revisions, e.Position)
 	}

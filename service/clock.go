@@ -20,12 +20,8 @@ const (
 )
 
 // MoveClock sets a manual clock to a day and a time such as "14:30"; "" is the day's start.
-func (s *Service) MoveClock(ctx context.Context, r Request, day domain.Date, at string) (events.Position, error) {
-	return s.write(ctx, r, movingClock(day, at))
-}
-
-func movingClock(day domain.Date, at string) command {
-	return func(s *projections.State) (_ []events.Payload, err error) {
+func MoveClock(day domain.Date, at string) Command {
+	return Command{judge: func(s *projections.State) (_ []events.Payload, err error) {
 		b := &s.Book
 		switch {
 		case b.Plant == nil:
@@ -49,7 +45,7 @@ func movingClock(day domain.Date, at string) command {
 			return nil, goesBack(b)
 		}
 		return []events.Payload{&events.ClockSet{Clock: clock}}, nil
-	}
+	}}
 }
 
 func goesBack(b *projections.Book) error {

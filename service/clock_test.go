@@ -22,8 +22,8 @@ func TestAClockGoesBackOnlyWhileNothingIsReleased(t *testing.T) {
 	s.turn(day+1, "06:00")
 	s.release("C1")
 	conflict := s.refused(ErrConflict)
-	conflict(s.MoveClock(ctx, anyone, day+1, "05:59"))
-	conflict(s.Import(ctx, anyone, Parts{Policy: &domain.Policy{Date: day - 1}}))
+	conflict(s.Do(ctx, anyone, MoveClock(day+1, "05:59")))
+	conflict(s.Do(ctx, anyone, Import(Parts{Policy: &domain.Policy{Date: day - 1}})))
 	s.put(Parts{Policy: &domain.Policy{Date: day, Preset: "rush"}})
 	if got := s.caseAt(Latest).Policy; got.Date != day+1 || got.Preset != "rush" {
 		t.Errorf("the policy in force is %+v", got)
@@ -66,7 +66,7 @@ func TestTheWallClockEntersAsEvents(t *testing.T) {
 	parts := meltShop("C1")
 	parts.Policy.Date, parts.Policy.TimeZone = 0, "Asia/Seoul"
 	s := newShop(t, Config{now: w.now}, parts)
-	s.refused(ErrConflict)(s.MoveClock(t.Context(), anyone, day+9, ""))
+	s.refused(ErrConflict)(s.Do(t.Context(), anyone, MoveClock(day+9, "")))
 	w.pass(10 * time.Minute)
 	s.expectCasts(s.followed(), "C1 planned 10:15")
 	w.pass(time.Minute)

@@ -12,85 +12,90 @@ import (
 // MaxEffort bounds the effort of a replan, behind which every change waits.
 const MaxEffort = 100_000
 
-// command gives the events that carry out a request on a state, or refuses it. It
-// changes nothing, so it serves a fork as well as the log.
-type command func(*projections.State) ([]events.Payload, error)
+// Command is a change to a plant, as Import, Pin and their like make it. Service.Do
+// carries it out on the plant, and Supposing.Do on a copy.
+type Command struct {
+	// judge gives the events that carry it out on a state, or refuses. It changes nothing.
+	judge func(*projections.State) ([]events.Payload, error)
+
+	// A pin and a release name the work, and the revision in which it was seen.
+	work     events.Work
+	revision int
+	// release has no judge until it is known what time it is.
+	release bool
+	// effort is a replan's.
+	effort int
+}
 
 // on gives the command's events, after the wall clock's if that has moved.
-func (c command) on(s *projections.State, now time.Time) ([]events.Payload, error) {
-	payloads, err := c(s)
+func (c Command) on(s *projections.State, now time.Time) ([]events.Payload, error) {
+	if c.release {
+		c = releasing(c.work, c.revision, now)
+	}
+	if c.judge == nil {
+		return nil, refuse(ErrInvalid, "the command is empty")
+	}
+	payloads, err := c.judge(s)
 	if err != nil {
 		return nil, err
 	}
 	return withClock(&s.Book, payloads, now)
 }
 
-// Import adds or amends any parts of a case, all or nothing. Like every write, it
-// returns the log's position once its events are on disk, and appends none for
-// what changes nothing.
-func (s *Service) Import(ctx context.Context, r Request, parts Parts) (events.Position, error) {
-	return s.write(ctx, r, importing(parts))
+// Do carries out a command, all or nothing. It returns the log's position once the
+// events are on disk, and appends none for what changes nothing.
+func (s *Service) Do(ctx context.Context, r Request, c Command) (events.Position, error) {
+	if c.release {
+		return s.release(ctx, r, c)
+	}
+	p, err := s.write(ctx, r, c)
+	return p, s.explainAbsence(ctx, r.Plant, c.work, c.revision, err)
 }
 
-func importing(parts Parts) command {
-	return func(s *projections.State) ([]events.Payload, error) {
+// Import adds or amends any parts of a case.
+func Import(parts Parts) Command {
+	return Command{judge: func(s *projections.State) ([]events.Payload, error) {
 		payloads, preview, err := parts.changes(&s.Book)
 		if err != nil {
 			return nil, err
 		}
 		return payloads, preview.confirm(parts.Confirmed)
-	}
+	}}
 }
 
 // CancelOrder takes an order off the book. Its released plates will become stock.
-func (s *Service) CancelOrder(ctx context.Context, r Request, id string) (events.Position, error) {
-	return s.write(ctx, r, cancelling(id))
-}
-
-func cancelling(id string) command {
-	return func(s *projections.State) ([]events.Payload, error) {
+func CancelOrder(id string) Command {
+	return Command{judge: func(s *projections.State) ([]events.Payload, error) {
 		if _, ok := s.Book.Order(id); !ok {
 			return nil, noOrder(id)
 		}
 		return []events.Payload{&events.OrderCancelled{ID: id}}, nil
-	}
+	}}
 }
 
 // RemoveStock takes an item out of the yard.
-func (s *Service) RemoveStock(ctx context.Context, r Request, id string) (events.Position, error) {
-	return s.write(ctx, r, removing(id))
-}
-
-func removing(id string) command {
-	return func(s *projections.State) ([]events.Payload, error) {
+func RemoveStock(id string) Command {
+	return Command{judge: func(s *projections.State) ([]events.Payload, error) {
 		if _, ok := s.Book.Inventory.Get(id); !ok {
 			return nil, refuse(ErrNotFound, "there is no stock item %q", id)
 		}
 		return []events.Payload{&events.StockRemoved{ID: id}}, nil
-	}
+	}}
 }
 
 // RestoreCapacity drops a capacity row, so that the plant's limits hold that day.
-func (s *Service) RestoreCapacity(ctx context.Context, r Request, date domain.Date, facility string) (events.Position, error) {
-	return s.write(ctx, r, restoring(date, facility))
-}
-
-func restoring(date domain.Date, facility string) command {
-	return func(s *projections.State) ([]events.Payload, error) {
+func RestoreCapacity(date domain.Date, facility string) Command {
+	return Command{judge: func(s *projections.State) ([]events.Payload, error) {
 		if _, ok := s.Book.Capacity.Get(projections.CapacityKey(date, facility)); !ok {
 			return nil, refuse(ErrNotFound, "there is no capacity row for %q on %s", facility, date)
 		}
 		return []events.Payload{&events.CapacityRestored{Date: date, Facility: facility}}, nil
-	}
+	}}
 }
 
 // Replan asks for a full solve. An effort of zero means the service's own.
-func (s *Service) Replan(ctx context.Context, r Request, effort int) (events.Position, error) {
-	return s.write(ctx, r, replanning(effort))
-}
-
-func replanning(effort int) command {
-	return func(s *projections.State) ([]events.Payload, error) {
+func Replan(effort int) Command {
+	return Command{effort: effort, judge: func(s *projections.State) ([]events.Payload, error) {
 		switch {
 		case effort < 0 || effort > MaxEffort:
 			return nil, refuse(ErrInvalid, "effort must be from 0 to %d, not %d", MaxEffort, effort)
@@ -98,7 +103,7 @@ func replanning(effort int) command {
 			return nil, errPlantFirst
 		}
 		return []events.Payload{&events.ReplanRequested{Effort: effort}}, nil
-	}
+	}}
 }
 
 var errPlantFirst = refuse(ErrConflict, "the plant has not been set: put plant.json first, or import a whole case")

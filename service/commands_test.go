@@ -39,7 +39,7 @@ func TestAPlantMayNotOrphanRows(t *testing.T) {
 	at := r.put(parts)
 	smaller := Parts{Plant: yard().Plant}
 	smaller.Plant.Grades, smaller.Plant.Finishing = []string{"B"}, nil
-	_, err := r.Import(t.Context(), anyone, smaller)
+	_, err := r.Do(t.Context(), anyone, Import(smaller))
 	for _, want := range []string{`open order "a"`, `stock item "a"`, `capacity row "` + day.String() + `/UT"`} {
 		if len(problemsOf(err)) != 3 || !strings.Contains(err.Error(), want) {
 			t.Fatalf("got %v, want three problems and %s", err, want)
@@ -48,7 +48,7 @@ func TestAPlantMayNotOrphanRows(t *testing.T) {
 	if len(r.events()) != int(at) {
 		t.Error("a refused plant appended events")
 	}
-	_, err = r.RestoreCapacity(t.Context(), anyone, day, "UT")
+	_, err = r.Do(t.Context(), anyone, RestoreCapacity(day, "UT"))
 	must(t, err)
 	smaller.Orders, smaller.Inventory = parts.Orders, parts.Inventory
 	smaller.Orders[0].Grade, smaller.Inventory[0].Grade = "B", "B"
@@ -58,7 +58,7 @@ func TestAPlantMayNotOrphanRows(t *testing.T) {
 // Rows need a plant, and the refusal leaves no plant behind.
 func TestRowsBeforeThePlantAreRefused(t *testing.T) {
 	r := newRig(t, Config{})
-	if _, err := r.Import(t.Context(), anyone, pairs("a")); !errors.Is(err, ErrConflict) || r.stream("main") != nil {
+	if _, err := r.Do(t.Context(), anyone, Import(pairs("a"))); !errors.Is(err, ErrConflict) || r.stream("main") != nil {
 		t.Errorf("got %v", err)
 	}
 }
@@ -70,10 +70,10 @@ func TestIdempotencyKeys(t *testing.T) {
 	at := r.put(yard("a"))
 	cancel, idle := anyone, anyone
 	cancel.Key, idle.Key = "cancel", "idle"
-	_, err := r.Import(t.Context(), idle, pairs("a"))
+	_, err := r.Do(t.Context(), idle, Import(pairs("a")))
 	must(t, err)
 	repeat := func() {
-		if got, err := r.CancelOrder(t.Context(), cancel, "a"); got != at+1 || err != nil {
+		if got, err := r.Do(t.Context(), cancel, CancelOrder("a")); got != at+1 || err != nil {
 			t.Errorf("the cancellation answers %d, %v; want %d", got, err, at+1)
 		}
 	}
@@ -85,11 +85,11 @@ func TestIdempotencyKeys(t *testing.T) {
 
 	r = r.restart(make(gate).solve)
 	repeat()
-	if got, err := r.Import(t.Context(), idle, pairs("a")); got != at || err != nil || len(r.events()) != int(at)+1 {
+	if got, err := r.Do(t.Context(), idle, Import(pairs("a"))); got != at || err != nil || len(r.events()) != int(at)+1 {
 		t.Errorf("the repeat answers %d, %v, and leaves %d events", got, err, len(r.events()))
 	}
 	idle.Fingerprint = "another body"
-	if _, err := r.Import(t.Context(), idle, pairs("b")); !errors.Is(err, ErrConflict) {
+	if _, err := r.Do(t.Context(), idle, Import(pairs("b"))); !errors.Is(err, ErrConflict) {
 		t.Errorf("another body got %v", err)
 	}
 }
@@ -121,7 +121,7 @@ func TestAFailedAppend(t *testing.T) {
 	r.await(at)
 	for id, fault := range map[string]*atomic.Bool{"lost": &log.failBefore, "kept": &log.failAfter} {
 		fault.Store(true)
-		if _, err := r.Import(t.Context(), anyone, pairs(id)); !errors.Is(err, errDisk) {
+		if _, err := r.Do(t.Context(), anyone, Import(pairs(id))); !errors.Is(err, errDisk) {
 			t.Fatalf("%s: got %v", id, err)
 		}
 		r.await(events.Position(len(r.events())))

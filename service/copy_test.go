@@ -47,7 +47,7 @@ func TestCopyThereAndBack(t *testing.T) {
 	go func() {
 		var err error
 		for i := 0; i < 30 && err == nil; i++ {
-			_, err = r.Import(ctx, Request{Plant: "main", Key: fmt.Sprint(i)}, pairs(fmt.Sprint(i)))
+			_, err = r.Do(ctx, Request{Plant: "main", Key: fmt.Sprint(i)}, Import(pairs(fmt.Sprint(i))))
 		}
 		written <- err
 	}()

@@ -55,18 +55,18 @@ func decisionOf(s *projections.State) (id decisionID) {
 }
 
 // Standings explains every order as of a position.
-func (d *Desk) Standings(ctx context.Context, plant string, at events.Position) (*Standings, error) {
-	if known := d.ledger(plant, func(l *Standings) bool { return l.Position == at }); known != nil {
+func (s *Service) Standings(ctx context.Context, plant string, at events.Position) (*Standings, error) {
+	if known := s.desk.ledger(plant, func(l *Standings) bool { return l.Position == at }); known != nil {
 		return known, nil
 	}
-	state, err := d.service.stateAt(ctx, plant, at)
+	state, err := s.stateAt(ctx, plant, at)
 	if err != nil {
 		return nil, err
 	}
-	return d.standings(ctx, plant, state)
+	return s.desk.standings(ctx, plant, state)
 }
 
-func (d *Desk) ledger(plant string, is func(*Standings) bool) *Standings {
+func (d *desk) ledger(plant string, is func(*Standings) bool) *Standings {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if at := slices.IndexFunc(d.ledgers[plant], is); at >= 0 {
@@ -75,7 +75,7 @@ func (d *Desk) ledger(plant string, is func(*Standings) bool) *Standings {
 	return nil
 }
 
-func (d *Desk) standings(ctx context.Context, plant string, state *projections.State) (*Standings, error) {
+func (d *desk) standings(ctx context.Context, plant string, state *projections.State) (*Standings, error) {
 	shared, err, _ := d.flights.Do(fmt.Sprint(state.Position, " ", plant), func() (any, error) {
 		if known := d.ledger(plant, func(l *Standings) bool { return l.Position == state.Position }); known != nil {
 			return known, nil
@@ -105,7 +105,7 @@ func (d *Desk) standings(ctx context.Context, plant string, state *projections.S
 	return l, err
 }
 
-func (d *Desk) explainPlan(ctx context.Context, plant string, state *projections.State, l *Standings) error {
+func (d *desk) explainPlan(ctx context.Context, plant string, state *projections.State, l *Standings) error {
 	if state.Plan.Last == nil {
 		return nil
 	}
@@ -124,8 +124,8 @@ func (d *Desk) explainPlan(ctx context.Context, plant string, state *projections
 func openPlan(s *projections.State) *domain.Plan { return plannedOf(s.Plan.Whole(), s.Plan.Last).Plan }
 
 // Standing explains one open or lately finished order as of a position.
-func (d *Desk) Standing(ctx context.Context, plant, id string, at events.Position) (Standing, error) {
-	state, err := d.service.stateAt(ctx, plant, at)
+func (s *Service) Standing(ctx context.Context, plant, id string, at events.Position) (Standing, error) {
+	state, err := s.stateAt(ctx, plant, at)
 	if err != nil {
 		return Standing{}, err
 	}
@@ -133,9 +133,9 @@ func (d *Desk) Standing(ctx context.Context, plant, id string, at events.Positio
 	if !ok {
 		return Standing{}, noOrder(id)
 	}
-	known := d.ledger(plant, func(l *Standings) bool { return l.decision == decisionOf(state) })
+	known := s.desk.ledger(plant, func(l *Standings) bool { return l.decision == decisionOf(state) })
 	if known == nil && at == Latest && state.Book.Orders.Len() <= smallBook {
-		if known, err = d.standings(ctx, plant, state); err != nil {
+		if known, err = s.desk.standings(ctx, plant, state); err != nil {
 			return Standing{}, err
 		}
 	}
@@ -162,9 +162,9 @@ func hasOrder(c *domain.Case, id string) bool {
 }
 
 // Force gives an order's standing, and what it would cost to force it into the plan.
-func (d *Desk) Force(ctx context.Context, plant, id string) (Standing, domain.Forcing, error) {
+func (s *Service) Force(ctx context.Context, plant, id string) (Standing, domain.Forcing, error) {
 	var standing Standing
-	forcing, err := inTurn(ctx, d, d.studies, plant, func(ctx context.Context, f *fork) (none domain.Forcing, err error) {
+	forcing, err := inTurn(ctx, s, s.desk.studies, plant, func(ctx context.Context, f *fork) (none domain.Forcing, err error) {
 		order, ok := f.Book.Order(id)
 		if !ok {
 			return none, noOrder(id)
@@ -193,21 +193,21 @@ type Bottlenecks struct {
 
 // Bottlenecks lists the full facilities of the plan, with what more of each is worth.
 // Their figures are net of released work.
-func (d *Desk) Bottlenecks(ctx context.Context, plant string) (Bottlenecks, error) {
+func (s *Service) Bottlenecks(ctx context.Context, plant string) (Bottlenecks, error) {
 	cached := func(state *projections.State) (Bottlenecks, bool) {
-		d.mu.Lock()
-		defer d.mu.Unlock()
-		known, ok := d.bottlenecks[plant]
+		s.desk.mu.Lock()
+		defer s.desk.mu.Unlock()
+		known, ok := s.desk.bottlenecks[plant]
 		return known, ok && decisionOf(state) == decisionID{known.Revision, known.BasedOn}
 	}
-	state, err := d.service.stateAt(ctx, plant, Latest)
+	state, err := s.stateAt(ctx, plant, Latest)
 	if err != nil {
 		return Bottlenecks{}, err
 	}
 	if known, ok := cached(state); ok && len(state.Pending) == 0 {
 		return known, nil
 	}
-	return inTurn(ctx, d, d.studies, plant, func(ctx context.Context, f *fork) (Bottlenecks, error) {
+	return inTurn(ctx, s, s.desk.studies, plant, func(ctx context.Context, f *fork) (Bottlenecks, error) {
 		if known, ok := cached(f.State); ok {
 			return known, nil
 		}
@@ -215,9 +215,9 @@ func (d *Desk) Bottlenecks(ctx context.Context, plant string) (Bottlenecks, erro
 		if err != nil {
 			return Bottlenecks{}, err
 		}
-		d.mu.Lock()
-		defer d.mu.Unlock()
-		d.bottlenecks[plant] = Bottlenecks{f.Plan.Last.Revision, f.Plan.Last.BasedOn, items}
-		return d.bottlenecks[plant], nil
+		s.desk.mu.Lock()
+		defer s.desk.mu.Unlock()
+		s.desk.bottlenecks[plant] = Bottlenecks{f.Plan.Last.Revision, f.Plan.Last.BasedOn, items}
+		return s.desk.bottlenecks[plant], nil
 	})
 }

@@ -12,11 +12,11 @@ import (
 	"github.com/castplan/castplan/events"
 )
 
-func standingNow(r *rig, d *Desk, id string) Standing {
+func standingNow(r *rig, id string) Standing {
 	r.t.Helper()
-	s, err := d.Standing(r.t.Context(), "main", id, Latest)
+	s, err := r.Standing(r.t.Context(), "main", id, Latest)
 	must(r.t, err)
-	all, err := d.Standings(r.t.Context(), "main", Latest)
+	all, err := r.Standings(r.t.Context(), "main", Latest)
 	must(r.t, err)
 	if !slices.ContainsFunc(all.Orders, func(listed Standing) bool { return reflect.DeepEqual(listed, s) }) {
 		r.t.Errorf("the list does not have %+v", s)
@@ -27,7 +27,7 @@ func standingNow(r *rig, d *Desk, id string) Standing {
 // An order of two plates goes through every status, and each stays readable by position.
 func TestAnOrderIsExplainedThroughItsLife(t *testing.T) {
 	r := newRig(t, Config{Effort: 1})
-	d, parts, ctx := NewDesk(r.Service), yard("O", "P"), t.Context()
+	parts, ctx := yard("O", "P"), t.Context()
 	parts.Orders = parts.Orders[:1]
 	parts.Orders[0].MinPlates, parts.Orders[0].MaxPlates = 2, 2
 	parts.Policy.Weights = map[string]float64{"partial_order": 0}
@@ -35,7 +35,7 @@ func TestAnOrderIsExplainedThroughItsLife(t *testing.T) {
 	expect := func(status domain.OrderStatus, says string, plates ...domain.Status) {
 		t.Helper()
 		r.await(Latest)
-		s := standingNow(r, d, "O")
+		s := standingNow(r, "O")
 		var got []domain.Status
 		for _, plate := range s.Plates {
 			got = append(got, plate.Status)
@@ -43,7 +43,7 @@ func TestAnOrderIsExplainedThroughItsLife(t *testing.T) {
 		if s.Status != status || !strings.Contains(s.Reason, says) || !slices.Equal(got, plates) {
 			t.Fatalf("it is %s, with plates %v: %s", s.Status, got, s.Reason)
 		}
-		past[r.reading("main").position()] = s
+		past[r.stream("main").position()] = s
 	}
 	step := func(p events.Position, err error) events.Position {
 		t.Helper()
@@ -54,28 +54,29 @@ func TestAnOrderIsExplainedThroughItsLife(t *testing.T) {
 
 	placed := r.put(parts)
 	expect(domain.OrderPlanned, "from stock items O and P", domain.Planned, domain.Planned)
-	step(r.Release(ctx, anyone, first, 0))
+	step(r.Do(ctx, anyone, Release(first, 0)))
 	expect(domain.OrderPlanned, "1 released, 1 planned", domain.Released, domain.Planned)
-	lost := step(r.RemoveStock(ctx, anyone, "P"))
+	lost := step(r.Do(ctx, anyone, RemoveStock("P")))
 	expect(domain.OrderPartial, "1 released, against a minimum of 2", domain.Released)
 	r.put(Parts{Inventory: parts.Inventory[1:]})
 	r.await(Latest)
-	releasing := step(r.Release(ctx, anyone, second, 0))
+	releasing := step(r.Do(ctx, anyone, Release(second, 0)))
 	expect(domain.OrderReleased, "2 released", domain.Released, domain.Released)
-	step(r.Produce(ctx, anyone, first, nil))
-	step(r.Produce(ctx, anyone, second, nil))
+	step(r.Do(ctx, anyone, Produce(first, nil)))
+	step(r.Do(ctx, anyone, Produce(second, nil)))
 	expect(domain.OrderProduced, "2 produced", domain.Produced, domain.Produced)
-	step(r.MoveClock(ctx, anyone, day+1, ""))
+	step(r.Do(ctx, anyone, MoveClock(day+1, "")))
 	expect(domain.OrderFinished, "left the book on 2027-01-05", domain.Produced, domain.Produced)
 
 	// At these positions the plan had not yet taken in the last input.
 	for at, want := range map[events.Position]domain.OrderStatus{placed: domain.OrderPending, lost: domain.OrderPlanned, releasing: domain.OrderReleased} {
-		if s, err := d.Standing(ctx, "main", "O", at); err != nil || s.Status != want || len(s.Plates) > 2 {
+		if s, err := r.Standing(ctx, "main", "O", at); err != nil || s.Status != want || len(s.Plates) > 2 {
 			t.Errorf("at %d it is %s with %d plates, not %s: %v", at, s.Status, len(s.Plates), want, err)
 		}
 	}
+	r.desk = newDesk() // Nothing may come from its caches.
 	for at, want := range past {
-		if s, err := NewDesk(r.Service).Standing(ctx, "main", "O", at); err != nil || !reflect.DeepEqual(s, want) {
+		if s, err := r.Standing(ctx, "main", "O", at); err != nil || !reflect.DeepEqual(s, want) {
 			t.Errorf("at %d: %+v, %v\nit was: %+v", at, s, err, want)
 		}
 	}
@@ -86,11 +87,10 @@ func TestAnOrderIsExplainedThroughItsLife(t *testing.T) {
 func TestTheDeskBoundsItsSolves(t *testing.T) {
 	r := newRig(t, Config{Effort: 1})
 	r.await(r.put(yard("O")))
-	d := NewDesk(r.Service)
 	ended := make(chan error)
 	for range 1 + studyQueue + 1 {
 		go func() {
-			_, err := d.Scenario(t.Context(), "main", func(ctx context.Context, _ Supposing) error {
+			_, err := r.Scenario(t.Context(), "main", func(ctx context.Context, _ Supposing) error {
 				<-ctx.Done()
 				return ctx.Err()
 			})
@@ -100,11 +100,11 @@ func TestTheDeskBoundsItsSolves(t *testing.T) {
 	if err := <-ended; !errors.Is(err, ErrBusy) {
 		t.Errorf("one study too many: %v", err)
 	}
-	if _, _, err := d.Force(t.Context(), "main", "O"); !errors.Is(err, ErrBusy) {
+	if _, _, err := r.Force(t.Context(), "main", "O"); !errors.Is(err, ErrBusy) {
 		t.Errorf("a forced solve beside them: %v", err)
 	}
 	r.await(r.put(Parts{Inventory: pairs("P").Inventory}))
-	if q, err := d.Quote(t.Context(), "main", pairs("").Orders[0]); err != nil || !q.Firm {
+	if q, err := r.Quote(t.Context(), "main", pairs("").Orders[0]); err != nil || !q.Firm {
 		t.Errorf("a quote beside them: %+v, %v", q, err)
 	}
 	r.Drain()

@@ -113,9 +113,3 @@ func (s *Service) current(ctx context.Context, plant string) (*stream, error) {
 	}
 	return st, st.refresh(ctx)
 }
-
-// reading is current for a reader that would rather have an old answer than none.
-func (s *Service) reading(plant string) *stream {
-	st, _ := s.current(context.WithoutCancel(s.running), plant)
-	return st
-}

@@ -15,13 +15,16 @@ type fork struct {
 }
 
 // fork copies a plant as it stands, which takes no time to speak of.
-func (s *Service) fork(plant string) *fork { return &fork{s.reading(plant).view(), s} }
+func (s *Service) fork(ctx context.Context, plant string) (*fork, error) {
+	state, err := s.stateAt(ctx, plant, Latest)
+	return &fork{state, s}, err
+}
 
 // again gives a fork of the fork.
 func (f *fork) again() *fork { return &fork{f.Clone(), f.service} }
 
 // run carries out a command, with the wall clock's tick as a write has it.
-func (f *fork) run(c command) error {
+func (f *fork) run(c Command) error {
 	payloads, err := c.on(f.State, f.service.cfg.now())
 	if err == nil {
 		suppose(f.State, payloads...)

@@ -21,7 +21,7 @@ func lineUp(r *rig, log *tappedLog, writes ...func() (events.Position, error)) f
 		before    = log.appends.Load()
 		resume    = holdUp(r.t, &log.appending)
 	)
-	running.Go(func() { _, _ = r.Import(r.t.Context(), anyone, pairs("ahead")) })
+	running.Go(func() { _, _ = r.Do(r.t.Context(), anyone, Import(pairs("ahead"))) })
 	waitUntil(r.t, "an append is under way", func() bool { return log.appends.Load() > before })
 	for i, write := range writes {
 		running.Go(func() { positions[i], errs[i] = write() })
@@ -47,15 +47,15 @@ func TestAGroupJudgesItsCommandsInTurn(t *testing.T) {
 		at := r.put(yard("a")) + 2
 		keyed := func(fingerprint string) Request { return Request{Plant: "main", Key: "k", Fingerprint: fingerprint} }
 		finish := lineUp(r, log,
-			func() (events.Position, error) { return r.Import(ctx, anyone, pairs("b")) },
-			func() (events.Position, error) { return r.CancelOrder(ctx, keyed("f"), "b") },
-			func() (events.Position, error) { return r.CancelOrder(ctx, anyone, "b") },
+			func() (events.Position, error) { return r.Do(ctx, anyone, Import(pairs("b"))) },
+			func() (events.Position, error) { return r.Do(ctx, keyed("f"), CancelOrder("b")) },
+			func() (events.Position, error) { return r.Do(ctx, anyone, CancelOrder("b")) },
 			func() (events.Position, error) {
-				return r.write(ctx, anyone, func(*projections.State) ([]events.Payload, error) { panic("a bug") })
+				return r.Do(ctx, anyone, Command{judge: func(*projections.State) ([]events.Payload, error) { panic("a bug") }})
 			},
-			func() (events.Position, error) { return r.RemoveStock(ctx, anyone, "b") },
-			func() (events.Position, error) { return r.CancelOrder(ctx, keyed("f"), "b") },
-			func() (events.Position, error) { return r.CancelOrder(ctx, keyed("g"), "a") },
+			func() (events.Position, error) { return r.Do(ctx, anyone, RemoveStock("b")) },
+			func() (events.Position, error) { return r.Do(ctx, keyed("f"), CancelOrder("b")) },
+			func() (events.Position, error) { return r.Do(ctx, keyed("g"), CancelOrder("a")) },
 		)
 		if n := len(r.caseAt(Latest).Orders); n != 1 {
 			t.Errorf("a reader sees %d orders, and one is on disk", n)
@@ -81,7 +81,7 @@ func TestAFailedGroupLeavesNothing(t *testing.T) {
 	r := newRig(t, Config{Log: log, solve: g.solve, rhythm: rhythm{poll: forever, beat: forever, life: forever}})
 	at := r.put(yard("a"))
 	solving := g.next(t)
-	cancel := func() (events.Position, error) { return r.CancelOrder(ctx, anyone, "a") }
+	cancel := func() (events.Position, error) { return r.Do(ctx, anyone, CancelOrder("a")) }
 	finish := lineUp(r, log, cancel, cancel)
 	log.full.Store(true)
 	_, errs := finish()

@@ -17,26 +17,18 @@ const releasePatience = 5 * time.Minute
 // errBehind puts a release off until the plan has caught up.
 var errBehind = refuse(ErrNotYet, "the plan has not caught up with the changes before the release")
 
-// Pin keeps revisions off a cast or an allocation. With a revision other than zero it
-// fails with ErrConflict if the work has changed since.
-func (s *Service) Pin(ctx context.Context, r Request, w events.Work, revision int) (events.Position, error) {
-	p, err := s.write(ctx, r, pinning(w, revision))
-	return p, s.explainAbsence(ctx, r.Plant, w, revision, err)
-}
-
-// Unpin gives pinned work back to the planner.
-func (s *Service) Unpin(ctx context.Context, r Request, w events.Work) (events.Position, error) {
-	return s.write(ctx, r, unpinning(w))
-}
-
 // Release hands work to the shop floor, once the plan has taken in every change before
 // it. The revision is as for Pin.
-func (s *Service) Release(ctx context.Context, r Request, w events.Work, revision int) (events.Position, error) {
+func Release(w events.Work, revision int) Command {
+	return Command{work: w, revision: revision, release: true}
+}
+
+func (s *Service) release(ctx context.Context, r Request, c Command) (events.Position, error) {
 	if p, repeat, err := s.Recall(ctx, r); err != nil || repeat {
 		return p, err
 	}
-	seen := revision
-	if now, err := s.Plan(r.Plant); err == nil && seen == 0 {
+	seen := c.revision
+	if now, err := s.Plan(ctx, r.Plant); err == nil && seen == 0 {
 		seen = now.Decision.Revision
 	}
 	for deadline := time.Now().Add(releasePatience); ; {
@@ -46,9 +38,9 @@ func (s *Service) Release(ctx context.Context, r Request, w events.Work, revisio
 		if _, err := s.AwaitPlan(ctx, r.Plant, Latest, max(0, time.Until(deadline)).Round(time.Second)); err != nil {
 			return 0, err
 		}
-		p, err := s.write(ctx, r, releasing(w, revision, s.cfg.now()))
+		p, err := s.write(ctx, r, c)
 		if !errors.Is(err, errBehind) || time.Now().After(deadline) {
-			return p, s.explainAbsence(ctx, r.Plant, w, seen, err)
+			return p, s.explainAbsence(ctx, r.Plant, c.work, seen, err)
 		}
 		if !pause(ctx, s.cfg.pace.quiet) {
 			return 0, ctx.Err()
@@ -68,24 +60,27 @@ func (s *Service) explainAbsence(ctx context.Context, plant string, w events.Wor
 	return err
 }
 
-func pinning(w events.Work, revision int) command {
-	return func(s *projections.State) ([]events.Payload, error) {
+// Pin keeps revisions off a cast or an allocation. With a revision other than zero it
+// fails with ErrConflict if the work has changed since.
+func Pin(w events.Work, revision int) Command {
+	return Command{work: w, revision: revision, judge: func(s *projections.State) ([]events.Payload, error) {
 		if _, err := readyFor(s, w, revision, "pinned", domain.Planned); err != nil {
 			return nil, err
 		}
 		hold := events.Hold{ID: w.ID, Revision: s.Plan.Last.Revision}
 		return either(w, &events.CastPinned{Hold: hold}, &events.AllocationPinned{Hold: hold}), nil
-	}
+	}}
 }
 
-func unpinning(w events.Work) command {
-	return func(s *projections.State) ([]events.Payload, error) {
+// Unpin gives pinned work back to the planner.
+func Unpin(w events.Work) Command {
+	return Command{judge: func(s *projections.State) ([]events.Payload, error) {
 		if _, err := readyFor(s, w, 0, "unpinned", domain.Pinned); err != nil {
 			return nil, err
 		}
 		hold := events.Hold{ID: w.ID, Revision: s.Plan.Last.Revision}
 		return either(w, &events.CastUnpinned{Hold: hold}, &events.AllocationUnpinned{Hold: hold}), nil
-	}
+	}}
 }
 
 func either(w events.Work, ofCast, ofAllocation events.Payload) []events.Payload {
@@ -97,8 +92,8 @@ func either(w events.Work, ofCast, ofAllocation events.Payload) []events.Payload
 
 // releasing does not ask for a plan that has taken in all there is, or a steady stream
 // of changes would hold back every release: only that none of them spoils this work.
-func releasing(w events.Work, revision int, now time.Time) command {
-	return func(s *projections.State) ([]events.Payload, error) {
+func releasing(w events.Work, revision int, now time.Time) Command {
+	return Command{judge: func(s *projections.State) ([]events.Payload, error) {
 		steel, err := readyFor(s, w, revision, "released", domain.Planned, domain.Pinned)
 		switch {
 		case err != nil:
@@ -107,7 +102,7 @@ func releasing(w events.Work, revision int, now time.Time) command {
 			return nil, errBehind
 		}
 		return releases(steel, s.Plan.Last.Revision, false), nil
-	}
+	}}
 }
 
 func releases(steel *domain.Plan, revision int, frozen bool) (payloads []events.Payload) {

@@ -16,23 +16,23 @@ import (
 func TestTheLifeCycleOfACast(t *testing.T) {
 	s, ctx, c1 := newShop(t, Config{}, meltShop("C1", "C2")), t.Context(), theCast("C1")
 	conflict := s.refused(ErrConflict)
-	s.refused(ErrNotFound)(s.Pin(ctx, anyone, theCast("C9"), 0))
-	s.refused(ErrNotFound)(s.Release(ctx, anyone, theCast("C9"), 1))
-	conflict(s.Unpin(ctx, anyone, c1))
-	conflict(s.Produce(ctx, anyone, c1, nil))
-	conflict(s.Abort(ctx, anyone, c1, 0, nil))
-	conflict(s.Scrap(ctx, anyone, "C1.S1", ""))
-	conflict(s.Pin(ctx, anyone, c1, 2))
-	s.expectCasts(s.did(s.Pin(ctx, anyone, c1, 1)), "C1 pinned 00:00", "C2 planned 05:00")
-	conflict(s.Pin(ctx, anyone, c1, 0))
-	s.expectCasts(s.did(s.Unpin(ctx, anyone, c1)), "C1 planned 00:00", "C2 planned 05:00")
-	s.expectCasts(s.did(s.Release(ctx, anyone, c1, 1)), "C1 released 00:00", "C2 planned 05:00")
-	conflict(s.Pin(ctx, anyone, c1, 0))
-	conflict(s.Release(ctx, anyone, c1, 0))
-	conflict(s.Reject(ctx, anyone, "C1.S1", ""))
+	s.refused(ErrNotFound)(s.Do(ctx, anyone, Pin(theCast("C9"), 0)))
+	s.refused(ErrNotFound)(s.Do(ctx, anyone, Release(theCast("C9"), 1)))
+	conflict(s.Do(ctx, anyone, Unpin(c1)))
+	conflict(s.Do(ctx, anyone, Produce(c1, nil)))
+	conflict(s.Do(ctx, anyone, Abort(c1, 0, nil)))
+	conflict(s.Do(ctx, anyone, Scrap("C1.S1", "")))
+	conflict(s.Do(ctx, anyone, Pin(c1, 2)))
+	s.expectCasts(s.did(s.Do(ctx, anyone, Pin(c1, 1))), "C1 pinned 00:00", "C2 planned 05:00")
+	conflict(s.Do(ctx, anyone, Pin(c1, 0)))
+	s.expectCasts(s.did(s.Do(ctx, anyone, Unpin(c1))), "C1 planned 00:00", "C2 planned 05:00")
+	s.expectCasts(s.did(s.Do(ctx, anyone, Release(c1, 1))), "C1 released 00:00", "C2 planned 05:00")
+	conflict(s.Do(ctx, anyone, Pin(c1, 0)))
+	conflict(s.Do(ctx, anyone, Release(c1, 0)))
+	conflict(s.Do(ctx, anyone, Reject("C1.S1", "")))
 	s.expectCasts(s.produce("C1"), "C2 planned 05:00")
-	conflict(s.Produce(ctx, anyone, c1, nil))
-	conflict(s.Abort(ctx, anyone, c1, 0, nil))
+	conflict(s.Do(ctx, anyone, Produce(c1, nil)))
+	conflict(s.Do(ctx, anyone, Abort(c1, 0, nil)))
 	if n := len(s.events()); n != 4+1+4*2 {
 		t.Errorf("the log has %d events", n)
 	}
@@ -66,12 +66,12 @@ func TestAStepNamesTheRevisionThatItSaw(t *testing.T) {
 	shrunk := meltShop("C1").Orders
 	shrunk[0].MinPlates = 1
 	s.put(Parts{Orders: shrunk})
-	s.did(s.CancelOrder(ctx, anyone, "C3"))
+	s.did(s.Do(ctx, anyone, CancelOrder("C3")))
 	for _, id := range []string{"C1", "C3"} {
-		s.refused(ErrConflict)(s.Pin(ctx, anyone, theCast(id), 1))
-		s.refused(ErrConflict)(s.Release(ctx, anyone, theCast(id), 1))
+		s.refused(ErrConflict)(s.Do(ctx, anyone, Pin(theCast(id), 1)))
+		s.refused(ErrConflict)(s.Do(ctx, anyone, Release(theCast(id), 1)))
 	}
-	s.expectCasts(s.did(s.Release(ctx, anyone, theCast("C2"), 1)), "C2 released 03:00", "C1 planned 00:00")
+	s.expectCasts(s.did(s.Do(ctx, anyone, Release(theCast("C2"), 1))), "C2 released 03:00", "C1 planned 00:00")
 }
 
 // No cancelled order is poured, though the release comes before the plan has heard of it.
@@ -81,15 +81,15 @@ func TestAReleaseWaitsForTheChangesBeforeIt(t *testing.T) {
 	at := r.put(yard("a"))
 	g.next(t).finish()
 	r.await(at)
-	_, err := r.CancelOrder(t.Context(), anyone, "a")
+	_, err := r.Do(t.Context(), anyone, CancelOrder("a"))
 	must(t, err)
 	work := events.Work{Kind: events.KindAllocation, ID: "a"}
-	if _, err := releasing(work, 0, r.cfg.now())(r.stream("main").view()); err == nil {
+	if _, err := releasing(work, 0, r.cfg.now()).judge(r.stream("main").view()); err == nil {
 		t.Error("the allocation of a cancelled order is released")
 	}
 	refusal := make(chan error)
 	go func() {
-		_, err := r.Release(t.Context(), anyone, work, 1)
+		_, err := r.Do(t.Context(), anyone, Release(work, 1))
 		refusal <- err
 	}()
 	g.next(t).finish()
@@ -103,11 +103,11 @@ func TestAPinOvertakesASolve(t *testing.T) {
 	at := r.put(yard("a"))
 	g.next(t).finish()
 	r.await(at)
-	_, err := r.MoveClock(t.Context(), anyone, day+1, "")
+	_, err := r.Do(t.Context(), anyone, MoveClock(day+1, ""))
 	must(t, err)
 	running := g.next(t)
 	work := events.Work{Kind: events.KindAllocation, ID: "a"}
-	at, err = r.Pin(t.Context(), anyone, work, 0)
+	at, err = r.Do(t.Context(), anyone, Pin(work, 0))
 	must(t, err)
 	running.finish()
 	again := g.next(t)
@@ -121,7 +121,7 @@ func TestAPinOvertakesASolve(t *testing.T) {
 func TestProductionClosesDemandAndStocksTheSurplus(t *testing.T) {
 	s := newShop(t, Config{}, meltShop("C1"))
 	s.release("C1")
-	if _, err := s.Produce(t.Context(), anyone, theCast("C1"), []string{"C1.S1", "typo"}); len(problemsOf(err)) != 1 {
+	if _, err := s.Do(t.Context(), anyone, Produce(theCast("C1"), []string{"C1.S1", "typo"})); len(problemsOf(err)) != 1 {
 		t.Errorf("an unknown lost slab gives %v", err)
 	}
 	s.expectCasts(s.produce("C1", "C1.S1"), "C1b planned 05:00")
@@ -150,15 +150,15 @@ func TestADowngradedSlabNeverEntersStock(t *testing.T) {
 func TestAnAbortReopensTheRest(t *testing.T) {
 	s, ctx := newShop(t, Config{}, meltShop("C1")), t.Context()
 	s.release("C1")
-	if _, err := s.Abort(ctx, anyone, theCast("C1"), 3, nil); len(problemsOf(err)) != 1 {
+	if _, err := s.Do(ctx, anyone, Abort(theCast("C1"), 3, nil)); len(problemsOf(err)) != 1 {
 		t.Errorf("three charges of two give %v", err)
 	}
-	p := s.did(s.Abort(ctx, anyone, theCast("C1"), 1, nil))
+	p := s.did(s.Do(ctx, anyone, Abort(theCast("C1"), 1, nil)))
 	s.expectOpen("C1:1", "C1.S1-surplus", "C1.X1-slab")
 	if got := p.Plan.Casts[0].Start; got[11:16] != "03:00" || len(p.Released.Casts) > 0 {
 		t.Errorf("the next cast starts at %s", got)
 	}
-	s.refused(ErrConflict)(s.Scrap(ctx, anyone, "C1.S2", ""))
+	s.refused(ErrConflict)(s.Do(ctx, anyone, Scrap("C1.S2", "")))
 }
 
 // Plates that were released for more than the order now asks become stock.
@@ -170,7 +170,7 @@ func TestCancellingOrShrinkingAReleasedOrder(t *testing.T) {
 	amended := meltShop("C2", "C3").Orders
 	amended[0].MinPlates, amended[0].MaxPlates, amended[1].Width = 1, 1, 1800
 	s.put(Parts{Orders: amended})
-	s.did(s.CancelOrder(t.Context(), anyone, "C1"))
+	s.did(s.Do(t.Context(), anyone, CancelOrder("C1")))
 	s.expectOpen("C3:2")
 	for id, want := range map[string][]string{"C1": {"C1.S1-plate1", "C1.S2-plate1"}, "C2": {"C2.S2-plate1"}, "C3": {"C3.S1-plate1", "C3.S2-plate1"}} {
 		s.produce(id)
@@ -203,12 +203,12 @@ func TestAScrapAWeekLaterReopensAFinishedOrder(t *testing.T) {
 	if s.put(parts) != at+1 {
 		t.Error("the same case appended events")
 	}
-	s.did(s.Scrap(ctx, anyone, "C1.S1", "laminations"))
+	s.did(s.Do(ctx, anyone, Scrap("C1.S1", "laminations")))
 	s.expectOpen("C1:1", "C1.S2-surplus", "C1.X1-slab", "C1.X2-slab")
-	s.refused(ErrConflict)(s.Scrap(ctx, anyone, "C1.S1", ""))
+	s.refused(ErrConflict)(s.Do(ctx, anyone, Scrap("C1.S1", "")))
 
 	s.turn(day+projections.ScrapDays+1, "")
-	s.refused(ErrNotFound)(s.Scrap(ctx, anyone, "C1.S2", ""))
+	s.refused(ErrNotFound)(s.Do(ctx, anyone, Scrap("C1.S2", "")))
 	s.expectOpen("C1:1", "C1.S2-surplus", "C1.X1-slab", "C1.X2-slab")
 }
 
@@ -217,35 +217,35 @@ func TestTheLifeCycleOfAnAllocation(t *testing.T) {
 	parts := yard("a", "b")
 	s, ctx := newShop(t, Config{solve: matchPairs}, parts), t.Context()
 	a, b := events.Work{Kind: events.KindAllocation, ID: "a"}, events.Work{Kind: events.KindAllocation, ID: "b"}
-	s.did(s.Release(ctx, anyone, a, 0))
-	if p := s.did(s.Release(ctx, anyone, b, 0)); len(p.Released.Allocations) != 2 || len(p.Plan.Allocations) != 0 {
+	s.did(s.Do(ctx, anyone, Release(a, 0)))
+	if p := s.did(s.Do(ctx, anyone, Release(b, 0))); len(p.Released.Allocations) != 2 || len(p.Plan.Allocations) != 0 {
 		t.Errorf("released %+v", p.Released)
 	}
 	s.expectOpen("")
-	s.did(s.Produce(ctx, anyone, a, nil))
-	p := s.did(s.Abort(ctx, anyone, b, 0, nil))
+	s.did(s.Do(ctx, anyone, Produce(a, nil)))
+	p := s.did(s.Do(ctx, anyone, Abort(b, 0, nil)))
 	s.put(parts)
 	s.expectOpen("b:1", "b")
 	if len(p.Released.Allocations) != 0 || p.Plan.Allocations[0].Status != domain.Planned {
 		t.Errorf("the plan is %+v", p.Whole())
 	}
-	s.refused(ErrConflict)(s.Release(ctx, anyone, a, 0))
+	s.refused(ErrConflict)(s.Do(ctx, anyone, Release(a, 0)))
 }
 
 // The ban takes out the other order's slabs of that layout too, and both are flagged.
 func TestAVetoBansTheLayoutUntilItIsLifted(t *testing.T) {
 	s, ctx := newShop(t, Config{}, meltShop("C1", "C2")), t.Context()
-	s.refused(ErrConflict)(s.Reject(ctx, anyone, "C1.X1", ""))
-	s.refused(ErrNotFound)(s.Reject(ctx, anyone, "typo", ""))
-	p := s.did(s.Reject(ctx, anyone, "C1.S1", "camber"))
+	s.refused(ErrConflict)(s.Do(ctx, anyone, Reject("C1.X1", "")))
+	s.refused(ErrNotFound)(s.Do(ctx, anyone, Reject("typo", "")))
+	p := s.did(s.Do(ctx, anyone, Reject("C1.S1", "camber")))
 	bans := s.caseAt(Latest).Bans
 	if len(p.Plan.Casts) != 0 || len(bans) != 1 || bans[0].Reason != "camber" || !slices.Equal(p.Decision.Flags.DroppedRush, []string{"C1", "C2"}) {
 		t.Fatalf("the plan is %q under %+v, with %+v", timesOf(p), bans, p.Decision.Flags)
 	}
-	if p := s.did(s.LiftBan(ctx, anyone, bans[0].ID)); len(p.Plan.Casts) != 2 {
+	if p := s.did(s.Do(ctx, anyone, LiftBan(bans[0].ID))); len(p.Plan.Casts) != 2 {
 		t.Errorf("the plan is %q", timesOf(p))
 	}
-	s.refused(ErrNotFound)(s.LiftBan(ctx, anyone, bans[0].ID))
+	s.refused(ErrNotFound)(s.Do(ctx, anyone, LiftBan(bans[0].ID)))
 }
 
 // The gap before a cast that was released out of turn holds five hours, and the rest of
@@ -265,7 +265,7 @@ func TestAPlantMayNotOrphanReleasedWork(t *testing.T) {
 	s.release("C1")
 	plant := meltShop().Plant
 	plant.Casters[0].ID = "new"
-	if _, err := s.Import(t.Context(), anyone, Parts{Plant: plant}); err == nil || !strings.Contains(err.Error(), `released cast "C1": it needs caster "CC"`) {
+	if _, err := s.Do(t.Context(), anyone, Import(Parts{Plant: plant})); err == nil || !strings.Contains(err.Error(), `released cast "C1": it needs caster "CC"`) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -274,10 +274,10 @@ func TestAPlantMayNotOrphanReleasedWork(t *testing.T) {
 func TestAPlanMayNotReuseAReleasedID(t *testing.T) {
 	s := newShop(t, Config{}, meltShop("C1"))
 	s.release("C1")
-	f := s.fork("main")
+	f := &fork{s.stream("main").view(), s.Service}
 	more := meltShop("C1").Orders
 	more[0].MinPlates, more[0].MaxPlates = 4, 4
-	must(t, f.run(importing(Parts{Orders: more})))
+	must(t, f.run(Import(Parts{Orders: more})))
 	if _, err := f.decide(t.Context()); err == nil || !strings.Contains(err.Error(), "an id of released work") {
 		t.Errorf("got %v", err)
 	}

@@ -36,16 +36,19 @@ type RowCounts struct {
 
 // PreviewImport tells what Import would do or why it would refuse, as of the position
 // that it gives. It asks for no confirmation, and changes nothing.
-func (s *Service) PreviewImport(r Request, parts Parts) (*Preview, events.Position, error) {
+func (s *Service) PreviewImport(ctx context.Context, r Request, parts Parts) (*Preview, events.Position, error) {
 	if err := r.validate(); err != nil {
 		return nil, 0, err
 	}
-	state := s.reading(r.Plant).view()
+	state, err := s.stateAt(ctx, r.Plant, Latest)
+	if err != nil {
+		return nil, 0, err
+	}
 	var preview *Preview
-	_, err := command(func(s *projections.State) (payloads []events.Payload, err error) {
+	_, err = Command{judge: func(s *projections.State) (payloads []events.Payload, err error) {
 		payloads, preview, err = parts.changes(&s.Book)
 		return payloads, err
-	}).on(state, s.cfg.now())
+	}}.on(state, s.cfg.now())
 	return preview, state.Position, err
 }
 

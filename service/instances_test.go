@@ -24,7 +24,7 @@ func TestAWriteIsSeenAtOnceElsewhere(t *testing.T) {
 			t.Errorf("a plant founded elsewhere has %d orders", n)
 		}
 		a.put(pairs("b"))
-		_, err := b.CancelOrder(ctx, anyone, "b")
+		_, err := b.Do(ctx, anyone, CancelOrder("b"))
 		must(t, err)
 		// To a's old state this changes nothing.
 		at := a.put(pairs("b"))
@@ -32,12 +32,12 @@ func TestAWriteIsSeenAtOnceElsewhere(t *testing.T) {
 			t.Errorf("the log ends at %d, want %d: %v", head, at, err)
 		}
 		keyed := Request{Plant: "main", Key: "k"}
-		first, err := a.Replan(ctx, keyed, 0)
+		first, err := a.Do(ctx, keyed, Replan(0))
 		must(t, err)
-		if again, err := b.Replan(ctx, keyed, 0); err != nil || again != first || b.count(events.TypeReplanRequested) != 1 {
+		if again, err := b.Do(ctx, keyed, Replan(0)); err != nil || again != first || b.count(events.TypeReplanRequested) != 1 {
 			t.Errorf("a repeat got %d, %v; want %d", again, err, first)
 		}
-		if _, err := b.Plan("no\x00plant\xff"); !errors.Is(err, ErrNotFound) {
+		if _, err := b.Plan(t.Context(), "no\x00plant\xff"); !errors.Is(err, ErrNotFound) {
 			t.Errorf("a name that no store can hold: %v", err)
 		}
 	})
@@ -57,7 +57,7 @@ func TestInstancesWriteToOnePlant(t *testing.T) {
 			running.Go(func() {
 				for i := range each {
 					id := fmt.Sprint(w, "-", i)
-					if _, err := all[w%3].Import(t.Context(), Request{Plant: "main", Key: id}, pairs(id)); err != nil {
+					if _, err := all[w%3].Do(t.Context(), Request{Plant: "main", Key: id}, Import(pairs(id))); err != nil {
 						t.Error(err)
 					}
 				}
@@ -83,7 +83,7 @@ func TestPlantsSpreadOverInstances(t *testing.T) {
 		writeAll := func(parts Parts) {
 			for i := range 7 {
 				plant := fmt.Sprint("works ", i)
-				at, err := a.Import(t.Context(), Request{Plant: plant}, parts)
+				at, err := a.Do(t.Context(), Request{Plant: plant}, Import(parts))
 				must(t, err)
 				_, err = a.AwaitPlan(t.Context(), plant, at, forever)
 				must(t, err)
@@ -155,7 +155,7 @@ func TestOutlivesACrashAndARestore(t *testing.T) {
 	settle := func(id string, allocations int) {
 		t.Helper()
 		waitUntil(t, "a write works", func() bool {
-			_, err := r.Import(ctx, anyone, yard(id))
+			_, err := r.Do(ctx, anyone, Import(yard(id)))
 			if err != nil && !errors.Is(err, events.ErrUnavailable) {
 				t.Fatal(err)
 			}
@@ -171,7 +171,7 @@ func TestOutlivesACrashAndARestore(t *testing.T) {
 	settle("a", 1)
 	dump := server.Dump(t, url)
 	server.Crash()
-	_, writing := r.Import(ctx, anyone, pairs("lost"))
+	_, writing := r.Do(ctx, anyone, Import(pairs("lost")))
 	_, _, reading := r.Events(ctx, "main", 0, 1)
 	for _, err := range []error{writing, reading, r.Ready(ctx)} {
 		if !errors.Is(err, events.ErrUnavailable) {

@@ -117,7 +117,7 @@ func TestAFailedSolveIsTriedAgain(t *testing.T) {
 			g.next(t).finish()
 			g.next(t).finish()
 			third := g.next(t)
-			if now, _ := r.Plan("main"); now.Decision != before.Decision || !strings.Contains(r.logged.String(), want) {
+			if now, _ := r.Plan(t.Context(), "main"); now.Decision != before.Decision || !strings.Contains(r.logged.String(), want) {
 				t.Errorf("the plan is %+v, and the log says %s", now.Decision, r.logged.String())
 			}
 			if _, err := r.AwaitPlan(t.Context(), "main", at, 0); err == nil || !strings.Contains(err.Error(), "failed") {
@@ -162,7 +162,7 @@ func TestAnEmptyBookIsSolvedAfresh(t *testing.T) {
 	expect(r.put(Parts{Plant: yard().Plant}), events.ModePlan, 7)
 	expect(r.put(Parts{Policy: yard().Policy}), events.ModePlan, 7)
 	expect(r.put(pairs("a")), events.ModePlan, 7)
-	at, err := r.CancelOrder(t.Context(), anyone, "a")
+	at, err := r.Do(t.Context(), anyone, CancelOrder("a"))
 	must(t, err)
 	expect(at, events.ModeRevise, 0)
 	expect(r.put(pairs("b")), events.ModeReplan, 7)
@@ -178,14 +178,14 @@ func TestAnOvertakenRevision(t *testing.T) {
 	r.await(at)
 	at = r.put(pairs("b", "c", "d"))
 	running := g.next(t)
-	_, err := r.RemoveStock(t.Context(), anyone, "b")
+	_, err := r.Do(t.Context(), anyone, RemoveStock("b"))
 	must(t, err)
 	running.finish()
 	running = g.next(t)
 	if n := r.count(events.TypePlanRevised); n != 1 {
 		t.Fatalf("%d revisions, want the overtaken one discarded", n)
 	}
-	last, err := r.CancelOrder(t.Context(), anyone, "c")
+	last, err := r.Do(t.Context(), anyone, CancelOrder("c"))
 	must(t, err)
 	running.finish()
 	if got := r.await(at).Decision.Overtaken; !reflect.DeepEqual(got, events.Overtaken{Orders: []string{"c"}}) {
@@ -204,7 +204,7 @@ func TestAReplanSurvivesARestart(t *testing.T) {
 	at := r.put(yard("a"))
 	g.next(t).finish()
 	r.await(at)
-	at, err := r.Replan(t.Context(), anyone, 55)
+	at, err := r.Do(t.Context(), anyone, Replan(55))
 	must(t, err)
 	g.next(t)
 	r = r.restart(g.solve)

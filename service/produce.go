@@ -1,7 +1,6 @@
 package service
 
 import (
-	"context"
 	"crypto/sha256"
 	"fmt"
 	"slices"
@@ -10,23 +9,6 @@ import (
 	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/projections"
 )
-
-// Produce reports released work as done, but for the slabs that were lost. It closes the
-// demand that the rest met, and puts its surplus into stock.
-func (s *Service) Produce(ctx context.Context, r Request, w events.Work, lost []string) (events.Position, error) {
-	return s.write(ctx, r, producing(w, lost))
-}
-
-// Abort ends released work early. A cast's first charges count as produced, less the
-// slabs that were lost; the rest of its demand is planned again.
-func (s *Service) Abort(ctx context.Context, r Request, w events.Work, chargesPoured int, lost []string) (events.Position, error) {
-	return s.write(ctx, r, aborting(w, chargesPoured, lost))
-}
-
-// Scrap writes off a slab that is released or produced, and reopens the demand that it met.
-func (s *Service) Scrap(ctx context.Context, r Request, slab, reason string) (events.Position, error) {
-	return s.write(ctx, r, scrapping(slab, reason))
-}
 
 // ending finds released work, and adds to its lost slabs.
 func ending(s *projections.State, w events.Work, step string, lost []string) (projections.Commitment, error) {
@@ -48,19 +30,23 @@ func ending(s *projections.State, w events.Work, step string, lost []string) (pr
 	return c, problems.Err()
 }
 
-func producing(w events.Work, lost []string) command {
-	return func(s *projections.State) ([]events.Payload, error) {
+// Produce reports released work as done, but for the slabs that were lost. It closes the
+// demand that the rest met, and puts its surplus into stock.
+func Produce(w events.Work, lost []string) Command {
+	return Command{judge: func(s *projections.State) ([]events.Payload, error) {
 		c, err := ending(s, w, "produced", lost)
 		if err != nil {
 			return nil, err
 		}
 		outcome := outcomeOf(&s.Book, &c)
 		return either(w, &events.CastProduced{Outcome: outcome}, &events.AllocationProduced{Outcome: outcome}), nil
-	}
+	}}
 }
 
-func aborting(w events.Work, poured int, lost []string) command {
-	return func(s *projections.State) ([]events.Payload, error) {
+// Abort ends released work early. A cast's first charges count as produced, less the
+// slabs that were lost; the rest of its demand is planned again.
+func Abort(w events.Work, poured int, lost []string) Command {
+	return Command{judge: func(s *projections.State) ([]events.Payload, error) {
 		c, err := ending(s, w, "aborted", lost)
 		switch {
 		case err != nil:
@@ -75,7 +61,7 @@ func aborting(w events.Work, poured int, lost []string) command {
 			return nil, refuse(ErrConflict, "allocation %q has lost slab %q: report it as produced, with its lost slabs", w.ID, c.Lost[0])
 		}
 		return []events.Payload{&events.AllocationAborted{ID: w.ID}}, nil
-	}
+	}}
 }
 
 // harvest shares out the steel of a commitment between its orders and the yard.
@@ -164,8 +150,9 @@ func (h *harvest) taken(id string) bool {
 	return held || spent || released
 }
 
-func scrapping(slab, reason string) command {
-	return func(s *projections.State) ([]events.Payload, error) {
+// Scrap writes off a slab that is released or produced, and reopens the demand that it met.
+func Scrap(slab, reason string) Command {
+	return Command{judge: func(s *projections.State) ([]events.Payload, error) {
 		if err := validReason(reason); err != nil {
 			return nil, err
 		}
@@ -181,7 +168,7 @@ func scrapping(slab, reason string) command {
 			return nil, refuse(ErrConflict, "slab %q was never poured: cast %q was aborted before its charge", slab, c.ID)
 		}
 		return []events.Payload{&events.SlabScrapped{ID: slab, Work: c.Work(), Reason: reason}}, nil
-	}
+	}}
 }
 
 // committedPiece prefers a slab to a stock plate that the ERP has given the same id.

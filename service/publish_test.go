@@ -61,7 +61,7 @@ func TestPublishesInOrderBehindACheckpoint(t *testing.T) {
 		})
 		second := newRig(t, Config{Log: open(), solve: matchPairs, Publisher: sent})
 		sent.down.Store(true)
-		_, err := second.Pin(t.Context(), anyone, events.Work{Kind: events.KindAllocation, ID: "a"}, 0)
+		_, err := second.Do(t.Context(), anyone, Pin(events.Work{Kind: events.KindAllocation, ID: "a"}, 0))
 		must(t, err)
 		for i := range 3 {
 			hash = second.await(second.put(pairs(fmt.Sprint(i)))).Decision.PlanHash

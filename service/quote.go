@@ -31,8 +31,8 @@ type Quote struct {
 // Quote finds the earliest firm date for an order, by making on a fork the revision that
 // placing it would bring. The order's id and due date may be left out; with the id of an
 // open order, it quotes that amendment.
-func (d *Desk) Quote(ctx context.Context, plant string, order domain.Order) (Quote, error) {
-	return inTurn(ctx, d, d.quotes, plant, func(ctx context.Context, f *fork) (Quote, error) {
+func (s *Service) Quote(ctx context.Context, plant string, order domain.Order) (Quote, error) {
+	return inTurn(ctx, s, s.desk.quotes, plant, func(ctx context.Context, f *fork) (Quote, error) {
 		behind := f.Position
 		if len(f.Pending) == 0 {
 			behind = 0
@@ -102,7 +102,7 @@ func (e *enquiry) quote(ctx context.Context) (Quote, error) {
 func (e *enquiry) place(due domain.Date) (*fork, error) {
 	f, order := e.again(), e.order
 	order.DueDate = due
-	return f, f.run(importing(Parts{Orders: []domain.Order{order}}))
+	return f, f.run(Import(Parts{Orders: []domain.Order{order}}))
 }
 
 // check validates the order, and explains it beside the plan as it is. In the case that

@@ -29,8 +29,8 @@ func wholeCase(c *domain.Case) Parts {
 	return Parts{Plant: &c.Plant, Policy: &c.Policy, Orders: c.Orders, Inventory: c.Inventory, Capacity: c.Capacity}
 }
 
-// deskOf plans a synthetic works with the real planner, which gets little effort.
-func deskOf(t *testing.T, days int) (*rig, *Desk, *domain.Case) {
+// plannedWorks plans a synthetic works with the real planner, which gets little effort.
+func plannedWorks(t *testing.T, days int) (*rig, *domain.Case) {
 	t.Helper()
 	solver, err := coin.Open()
 	must(t, err)
@@ -41,7 +41,7 @@ func deskOf(t *testing.T, days int) (*rig, *Desk, *domain.Case) {
 		return runPlanner(ctx, mode, c, p, o)
 	}})
 	r.await(r.put(wholeCase(c)))
-	return r, NewDesk(r.Service), c
+	return r, c
 }
 
 // enquiryLike gives an order like one of the book. Some are of the very same size, where
@@ -55,18 +55,18 @@ func enquiryLike(c *domain.Case, rng *rand.Rand) domain.Order {
 // Each firm quote is placed, under an id that sorts anywhere, and must come true: to the
 // last figure, unless the order has a twin. CASTPLAN_QUOTES asks for more of them.
 func TestFirmQuotesComeTrue(t *testing.T) {
-	r, d, c := deskOf(t, 2)
+	r, c := plannedWorks(t, 2)
 	quotes, _ := strconv.Atoi(os.Getenv("CASTPLAN_QUOTES"))
 	rng, firm := rand.New(rand.NewPCG(1, 2)), 0
 	for i := range cmp.Or(quotes, 16) {
 		before, order := r.await(Latest), enquiryLike(c, rng)
 		if i == 8 {
-			_, err := r.Release(t.Context(), anyone, castWork(&before.Plan.Casts[0]), 0)
+			_, err := r.Do(t.Context(), anyone, Release(castWork(&before.Plan.Casts[0]), 0))
 			must(t, err)
 			before = r.await(Latest)
 		}
-		progress := progressOf(r.fork("main").State)
-		q, err := d.Quote(t.Context(), "main", order)
+		progress := progressOf(r.stream("main").view())
+		q, err := r.Quote(t.Context(), "main", order)
 		must(t, err)
 		if q.Revision != before.Decision.Revision || q.Date != nil && *q.ShipDate != *q.Date+2 || !q.Firm && q.Date != nil && *q.Date < c.Policy.Date+2 {
 			t.Errorf("%+v", q)
@@ -77,7 +77,7 @@ func TestFirmQuotesComeTrue(t *testing.T) {
 		firm++
 		order.ID, order.DueDate = fmt.Sprint([]string{"A", "O0000", "zz"}[i%3], i, "x"), *q.Date
 		after := r.await(r.put(Parts{Orders: []domain.Order{order}}))
-		shifts := domain.ShiftsOf(progress, progressOf(r.fork("main").State))
+		shifts := domain.ShiftsOf(progress, progressOf(r.stream("main").view()))
 		if done := after.Plan.Progress([]domain.Order{order})[order.ID].CompleteOn; done == 0 || done > *q.Date || len(after.Decision.Flags.DroppedRush) > 0 {
 			t.Errorf("%s was quoted for %s, is complete on %q, and dropped %v", order.ID, q.Date, done, after.Decision.Flags.DroppedRush)
 		}
@@ -97,7 +97,7 @@ func TestFirmQuotesComeTrue(t *testing.T) {
 
 func TestAQuoteIsFirmOnlyWhereItCanBeKept(t *testing.T) {
 	r := newRig(t, Config{Effort: 1})
-	parts, d := yard("O", "spare"), NewDesk(r.Service)
+	parts := yard("O", "spare")
 	parts.Orders, parts.Policy.Days, parts.Plant.LeadDays, parts.Plant.Finishing[0].LeadDays = parts.Orders[:1], 3, 1, 4
 	parts.Capacity, parts.Policy.Weights = []domain.Capacity{{Date: day, Facility: "UT"}}, map[string]float64{"partial_order": 0}
 	r.await(r.put(parts))
@@ -119,7 +119,7 @@ func TestAQuoteIsFirmOnlyWhereItCanBeKept(t *testing.T) {
 		order := pairs("").Orders[0]
 		order.DueDate = 0
 		test.change(&order)
-		q, err := d.Quote(t.Context(), "main", order)
+		q, err := r.Quote(t.Context(), "main", order)
 		must(t, err)
 		if *cmp.Or(q.Date, new(domain.Date)) != test.date || *cmp.Or(q.ShipDate, new(domain.Date)) != test.ship || q.Firm != test.firm || !strings.Contains(q.Reason, test.says) {
 			t.Errorf("%s: %v, %v, firm %v: %s", test.name, q.Date, q.ShipDate, q.Firm, q.Reason)
@@ -155,30 +155,30 @@ func TestAnEstimateQueuesBehindTheBacklog(t *testing.T) {
 
 // No question leaves a trace, and a scenario is what its changes then really bring.
 func TestAskingChangesNothing(t *testing.T) {
-	r, d, c := deskOf(t, 2)
+	r, c := plannedWorks(t, 2)
 	ctx, live := t.Context(), r.await(Latest)
 	snapshot := func() []any {
-		f := r.fork("main")
+		f := r.stream("main").view()
 		hash, err := events.PlanHash(f.Plan.Whole())
 		must(t, err)
 		return []any{len(r.events()), f.Position, f.Pool.Patterns(), hash, *f.Plan.Last, f.Book.Case(), f.Basis.Case()}
 	}
 	before := snapshot()
 
-	_, err := d.Quote(ctx, "main", enquiryLike(c, rand.New(rand.NewPCG(1, 1))))
+	_, err := r.Quote(ctx, "main", enquiryLike(c, rand.New(rand.NewPCG(1, 1))))
 	must(t, err)
-	all, err := d.Standings(ctx, "main", Latest)
+	all, err := r.Standings(ctx, "main", Latest)
 	must(t, err)
-	_, _, err = d.Force(ctx, "main", all.Orders[slices.IndexFunc(all.Orders, func(s Standing) bool { return s.Status == domain.OrderUnplanned })].ID)
+	_, _, err = r.Force(ctx, "main", all.Orders[slices.IndexFunc(all.Orders, func(s Standing) bool { return s.Status == domain.OrderUnplanned })].ID)
 	must(t, err)
-	_, err = d.Bottlenecks(ctx, "main")
+	_, err = r.Bottlenecks(ctx, "main")
 	must(t, err)
 	cast := live.Plan.Casts[0]
 	outage := Parts{Capacity: []domain.Capacity{{Date: cast.Date, Facility: cast.Caster}}}
-	s, err := d.Scenario(ctx, "main", func(_ context.Context, s Supposing) error { return s.Import(outage) })
+	s, err := r.Scenario(ctx, "main", func(ctx context.Context, s Supposing) error { return s.Do(ctx, Import(outage)) })
 	must(t, err)
-	released, err := d.Scenario(ctx, "main", func(ctx context.Context, s Supposing) error {
-		return cmp.Or(s.Release(ctx, castWork(&cast), 0), s.Produce(castWork(&cast), nil))
+	released, err := r.Scenario(ctx, "main", func(ctx context.Context, s Supposing) error {
+		return cmp.Or(s.Do(ctx, Release(castWork(&cast), 0)), s.Do(ctx, Produce(castWork(&cast), nil)))
 	})
 	must(t, err)
 	if !reflect.DeepEqual(snapshot(), before) {
@@ -189,7 +189,7 @@ func TestAskingChangesNothing(t *testing.T) {
 		t.Errorf("producing a cast lost the orders %v", lost)
 	}
 	actual := r.await(r.put(outage))
-	difference, err := d.Differ(ctx, "main", live.Decision.Revision, actual.Decision.Revision)
+	difference, err := r.Differ(ctx, "main", live.Decision.Revision, actual.Decision.Revision)
 	must(t, err)
 	if !reflect.DeepEqual(s.Metrics, actual.Decision.Metrics) || !reflect.DeepEqual(s.Difference, difference) || s.LiveValue != nil ||
 		!slices.ContainsFunc(difference.Casts.Dropped, func(o domain.CastOutline) bool { return o.ID == cast.ID }) {
@@ -215,16 +215,16 @@ func BenchmarkQuote(b *testing.B) {
 	s, err := Open(b.Context(), Config{Log: log, Solver: solver})
 	check(err)
 	defer s.Close()
-	_, err = s.Import(b.Context(), anyone, wholeCase(c))
+	_, err = s.Do(b.Context(), anyone, Import(wholeCase(c)))
 	check(err)
 	_, err = s.AwaitPlan(b.Context(), "main", Latest, time.Hour)
 	check(err)
 
 	var seconds []float64
-	d, rng, firm := NewDesk(s), rand.New(rand.NewPCG(1, 2)), 0.0
+	rng, firm := rand.New(rand.NewPCG(1, 2)), 0.0
 	for b.Loop() {
 		began := time.Now()
-		q, err := d.Quote(b.Context(), "main", enquiryLike(c, rng))
+		q, err := s.Quote(b.Context(), "main", enquiryLike(c, rng))
 		check(err)
 		if seconds = append(seconds, time.Since(began).Seconds()); q.Firm {
 			firm++

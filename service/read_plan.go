@@ -30,8 +30,8 @@ func plannedOf(whole *domain.Plan, d *events.Decision) Planned {
 func (p Planned) Whole() *domain.Plan { return withReleased(p.Plan, p.Released) }
 
 // Plan gives the plan that stands now.
-func (s *Service) Plan(plant string) (Planned, error) {
-	st, err := s.current(context.WithoutCancel(s.running), plant)
+func (s *Service) Plan(ctx context.Context, plant string) (Planned, error) {
+	st, err := s.current(ctx, plant)
 	if err != nil {
 		return Planned{}, err
 	}
@@ -103,7 +103,7 @@ func (st *stream) including(p events.Position) (_ Planned, pending string, _ err
 
 // PlanOfRevision gives a revision's plan as it was first made.
 func (s *Service) PlanOfRevision(ctx context.Context, plant string, n int) (Planned, error) {
-	at, err := s.revisionPosition(plant, n)
+	at, err := s.revisionPosition(ctx, plant, n)
 	if err != nil {
 		return Planned{}, err
 	}
@@ -127,15 +127,15 @@ func (s *Service) PlanAt(ctx context.Context, plant string, at events.Position) 
 }
 
 // revisionPositions may be read without the lock: the list is only added to.
-func (s *Service) revisionPositions(plant string) (positions []events.Position, head events.Position, _ error) {
-	st, err := s.current(context.WithoutCancel(s.running), plant)
+func (s *Service) revisionPositions(ctx context.Context, plant string) (positions []events.Position, head events.Position, _ error) {
+	st, err := s.current(ctx, plant)
 	st.mu.RLock()
 	defer st.mu.RUnlock()
 	return st.state.Revisions, st.head.Position, err
 }
 
-func (s *Service) revisionPosition(plant string, n int) (events.Position, error) {
-	positions, _, err := s.revisionPositions(plant)
+func (s *Service) revisionPosition(ctx context.Context, plant string, n int) (events.Position, error) {
+	positions, _, err := s.revisionPositions(ctx, plant)
 	if err != nil {
 		return 0, err
 	}
@@ -147,7 +147,7 @@ func (s *Service) revisionPosition(plant string, n int) (events.Position, error)
 
 // Revision gives the PlanRevised event of a revision.
 func (s *Service) Revision(ctx context.Context, plant string, n int) (events.Event, error) {
-	at, err := s.revisionPosition(plant, n)
+	at, err := s.revisionPosition(ctx, plant, n)
 	if err != nil {
 		return events.Event{}, err
 	}
@@ -166,8 +166,8 @@ func (s *Service) eventAt(ctx context.Context, plant string, at events.Position)
 }
 
 // CountRevisions gives the number of revisions as of a position, and that position.
-func (s *Service) CountRevisions(plant string, at events.Position) (int, events.Position, error) {
-	positions, head, err := s.revisionPositions(plant)
+func (s *Service) CountRevisions(ctx context.Context, plant string, at events.Position) (int, events.Position, error) {
+	positions, head, err := s.revisionPositions(ctx, plant)
 	if err != nil {
 		return 0, 0, err
 	}

@@ -155,7 +155,7 @@ func (a *audit) run(ctx context.Context, all iter.Seq2[events.Event, error]) err
 // take checks an event, or starts to, and folds it.
 func (a *audit) take(ctx context.Context, e events.Event) error {
 	d := events.DecisionOf(e.Payload)
-	if step := commandOf(e.Payload); step != nil {
+	if step := commandOf(e.Payload); step.judge != nil {
 		// A write puts the wall clock's tick before its events, having made them without it.
 		if err := checkStep(&a.state, e, step); err != nil && (a.beforeTick == nil || checkStep(a.beforeTick, e, step) != nil) {
 			return err

@@ -110,38 +110,38 @@ func (s statement) matches(payload events.Payload, whole *domain.Plan, c compari
 		c.first("pattern pool", stated.Pool, derived.Pool))
 }
 
-// commandOf gives the command behind a step on the shop floor, or nil for other events.
-func commandOf(p events.Payload) command {
+// commandOf gives the command behind a step on the shop floor, and an empty one for other events.
+func commandOf(p events.Payload) Command {
 	w, status := events.StepOf(p)
 	switch p := p.(type) {
 	case *events.CastPinned, *events.AllocationPinned:
-		return pinning(w, 0)
+		return Pin(w, 0)
 	case *events.CastUnpinned, *events.AllocationUnpinned:
-		return unpinning(w)
+		return Unpin(w)
 	case *events.CastReleased, *events.AllocationReleased:
-		return func(s *projections.State) ([]events.Payload, error) {
+		return Command{judge: func(s *projections.State) ([]events.Payload, error) {
 			steel, err := readyFor(s, w, 0, string(status), domain.Planned, domain.Pinned)
 			if err != nil {
 				return nil, err
 			}
 			return releases(steel, s.Plan.Last.Revision, isFrozen(p)), nil
-		}
+		}}
 	case *events.CastProduced:
-		return producing(w, p.Lost)
+		return Produce(w, p.Lost)
 	case *events.AllocationProduced:
-		return producing(w, p.Lost)
+		return Produce(w, p.Lost)
 	case *events.CastAborted:
-		return aborting(w, p.ChargesPoured, p.Lost)
+		return Abort(w, p.ChargesPoured, p.Lost)
 	case *events.AllocationAborted:
-		return aborting(w, 0, nil)
+		return Abort(w, 0, nil)
 	case *events.SlabScrapped:
-		return scrapping(p.ID, p.Reason)
+		return Scrap(p.ID, p.Reason)
 	case *events.LayoutBanned:
 		if p.Slab != "" {
-			return rejecting(p.Slab, p.Reason)
+			return Reject(p.Slab, p.Reason)
 		}
 	}
-	return nil
+	return Command{}
 }
 
 func isFrozen(p events.Payload) bool {
@@ -150,9 +150,9 @@ func isFrozen(p events.Payload) bool {
 }
 
 // checkStep checks that an event is the very one that its command gives on a state.
-func checkStep(s *projections.State, e events.Event, step command) (err error) {
+func checkStep(s *projections.State, e events.Event, step Command) (err error) {
 	defer blame(s, e, &err)()
-	payloads, err := step(s)
+	payloads, err := step.judge(s)
 	switch {
 	case err != nil:
 		return fmt.Errorf("it would have been refused: %w", err)

@@ -84,57 +84,57 @@ func newChronicle(t *testing.T, solver lp.Solver, spec synthetic.Spec) *chronicl
 	works.Policy.MoveCost = new(0.01)
 	c, ctx := &chronicle{store: emptySQLite(t), policy: works.Policy}, t.Context()
 	c.shop = shop{newRig(t, Config{Log: c.store, Effort: 1})}
-	c.settled(c.Import(ctx, anyone, partsOf(works)))
+	c.settled(c.Do(ctx, anyone, Import(partsOf(works))))
 
 	c.reopen(solver)
 	if err := c.improve(ctx, c.stream("main"), 0); !errors.Is(err, errNoGain) {
 		must(t, err)
 	}
 	_, steel := c.firstPlanned(events.KindCast)
-	c.settled(c.Reject(ctx, anyone, orderSlabsOf(steel)[0], "too wide"))
+	c.settled(c.Do(ctx, anyone, Reject(orderSlabsOf(steel)[0], "too wide")))
 	cast, _ := c.firstPlanned(events.KindCast)
-	c.settled(c.Pin(ctx, anyone, cast, 0))
+	c.settled(c.Do(ctx, anyone, Pin(cast, 0)))
 	for _, change := range changes {
 		switch {
 		case change.CancelOrder != "":
-			c.settled(c.CancelOrder(ctx, anyone, change.CancelOrder))
+			c.settled(c.Do(ctx, anyone, CancelOrder(change.CancelOrder)))
 		case change.RemoveItem != "":
-			c.settled(c.RemoveStock(ctx, anyone, change.RemoveItem))
+			c.settled(c.Do(ctx, anyone, RemoveStock(change.RemoveItem)))
 		default:
-			c.settled(c.Import(ctx, anyone, Parts{Orders: change.Orders, Inventory: change.Inventory, Capacity: change.Capacity}))
+			c.settled(c.Do(ctx, anyone, Import(Parts{Orders: change.Orders, Inventory: change.Inventory, Capacity: change.Capacity})))
 		}
 	}
-	plan := c.settled(c.Unpin(ctx, anyone, cast))
+	plan := c.settled(c.Do(ctx, anyone, Unpin(cast)))
 
 	// Whatever the full solve makes of them, it uses one of these orders.
 	c.meanwhile.Store(new(func() {
 		for _, piece := range slices.Collect(plan.Pieces())[:12] {
 			for _, plate := range piece.OrderPlates() {
-				if _, err := c.CancelOrder(ctx, anyone, plate.Order); err != nil && !errors.Is(err, ErrNotFound) {
+				if _, err := c.Do(ctx, anyone, CancelOrder(plate.Order)); err != nil && !errors.Is(err, ErrNotFound) {
 					t.Error(err)
 				}
 			}
 		}
 	}))
-	c.settled(c.Replan(ctx, anyone, 0))
+	c.settled(c.Do(ctx, anyone, Replan(0)))
 
 	cast, steel = c.firstPlanned(events.KindCast)
-	c.settled(c.Release(ctx, anyone, cast, 0))
+	c.settled(c.Do(ctx, anyone, Release(cast, 0)))
 	// No mill rolls a plate this thin, so it can come only from the yard.
 	thin := pairs("thin")
 	thin.Orders[0].Grade, thin.Orders[0].Thickness, thin.Orders[0].DueDate = works.Plant.Grades[0], 1000, c.policy.Date
 	thin.Inventory[0].Grade, thin.Inventory[0].Thickness = works.Plant.Grades[0], 1000
-	c.settled(c.Import(ctx, anyone, thin))
+	c.settled(c.Do(ctx, anyone, Import(thin)))
 	item, _ := c.firstPlanned(events.KindAllocation)
-	c.settled(c.Release(ctx, anyone, item, 0))
+	c.settled(c.Do(ctx, anyone, Release(item, 0)))
 	c.reopen(nil)
-	c.settled(c.Produce(ctx, anyone, cast, orderSlabsOf(steel)[:1]))
-	c.settled(c.Produce(ctx, anyone, item, nil))
-	c.settled(c.MoveClock(ctx, anyone, c.policy.Date+1, ""))
-	c.settled(c.Scrap(ctx, anyone, orderSlabsOf(steel)[1], "cracked"))
+	c.settled(c.Do(ctx, anyone, Produce(cast, orderSlabsOf(steel)[:1])))
+	c.settled(c.Do(ctx, anyone, Produce(item, nil)))
+	c.settled(c.Do(ctx, anyone, MoveClock(c.policy.Date+1, "")))
+	c.settled(c.Do(ctx, anyone, Scrap(orderSlabsOf(steel)[1], "cracked")))
 	cast, _ = c.firstPlanned(events.KindCast)
-	c.settled(c.Release(ctx, anyone, cast, 0))
-	c.settled(c.Abort(ctx, Request{Plant: "main", Actor: "mes", Key: "last", Fingerprint: "f"}, cast, 1, nil))
+	c.settled(c.Do(ctx, anyone, Release(cast, 0)))
+	c.settled(c.Do(ctx, Request{Plant: "main", Actor: "mes", Key: "last", Fingerprint: "f"}, Abort(cast, 1, nil)))
 	must(t, c.Close())
 	return c
 }

@@ -285,10 +285,10 @@ func TestReplaysAStepThatTurnsTheDay(t *testing.T) {
 	s := shop{newRig(t, Config{Log: store, Effort: 1, now: clock.now, pace: quick})}
 	s.await(s.put(parts))
 	item := events.Work{Kind: events.KindAllocation, ID: "a"}
-	s.did(s.Release(t.Context(), anyone, item, 0))
-	s.did(s.Produce(t.Context(), anyone, item, nil))
+	s.did(s.Do(t.Context(), anyone, Release(item, 0)))
+	s.did(s.Do(t.Context(), anyone, Produce(item, nil)))
 	clock.Store(new(clock.now().AddDate(0, 0, 30)))
-	s.did(s.Scrap(t.Context(), anyone, "a", ""))
+	s.did(s.Do(t.Context(), anyone, Scrap("a", "")))
 	if r := replayed(t, store, ReplayOptions{}); r.Difference != nil || r.Steps != 3 {
 		t.Errorf("got %+v: %v", r, r.Difference)
 	}

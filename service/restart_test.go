@@ -44,7 +44,7 @@ func TestARestartResumesWithTheSamePlanAndPool(t *testing.T) {
 	}})
 	c, _ := synthetic.Generate(synthetic.Spec{Orders: 200, Seed: 1})
 	r.await(r.put(partsOf(c)))
-	at, err := r.CancelOrder(t.Context(), anyone, plannedOrder(last.Plan))
+	at, err := r.Do(t.Context(), anyone, CancelOrder(plannedOrder(last.Plan)))
 	must(t, err)
 	before := r.await(at)
 
@@ -55,7 +55,7 @@ func TestARestartResumesWithTheSamePlanAndPool(t *testing.T) {
 	if !reflect.DeepEqual(after, before) || r.nextJob(r.stream("main").view(), attempts{}) != nil {
 		t.Error("the restart changed the plan, or has something to solve")
 	}
-	_, err = r.Replan(t.Context(), anyone, 0)
+	_, err = r.Do(t.Context(), anyone, Replan(0))
 	must(t, err)
 	got := g.next(t).previous
 	if len(last.Pool) == 0 || !slices.Equal(got.Pool, last.Pool) || got.Serial != last.Serial {

@@ -7,7 +7,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"errors"
 	"fmt"
 	"log/slog"
 	"maps"
@@ -91,6 +90,7 @@ type Service struct {
 	bus      *bus
 	watchers watchers
 	health   health
+	desk     *desk
 
 	// name is this instance's, and is never used again.
 	name                 string
@@ -117,7 +117,7 @@ type Service struct {
 func Open(ctx context.Context, cfg Config) (*Service, error) {
 	host, _ := os.Hostname() // it only helps an operator to read the leases
 	s := &Service{
-		cfg: cfg.withDefaults(), streams: map[string]*stream{}, pollNow: newSignal(), leasesMoved: newSignal(),
+		cfg: cfg.withDefaults(), desk: newDesk(), streams: map[string]*stream{}, pollNow: newSignal(), leasesMoved: newSignal(),
 		name: fmt.Sprintf("%s/%d/%s", host, os.Getpid(), rand.Text()),
 	}
 	streams, err := s.loadAll(ctx)
@@ -186,6 +186,13 @@ func (s *Service) allStreams() []*stream {
 	return slices.SortedFunc(maps.Values(s.streams), func(a, b *stream) int { return strings.Compare(a.plant, b.plant) })
 }
 
+// Plants lists the plants that have events, sorted by their bytes.
+func (s *Service) Plants() []string {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return slices.Sorted(maps.Keys(s.streams))
+}
+
 // Drain discards any running solve, gives up the leases, and ends every wait and
 // subscription. Reads and writes still work, so that requests under way can finish.
 func (s *Service) Drain() {
@@ -203,32 +210,3 @@ func (s *Service) Close() error {
 	s.workers.Wait()
 	return s.bus.close()
 }
-
-// The kinds of refusal. Invalid content is refused with domain.Problems instead.
-var (
-	// ErrNotFound means that what a request names does not exist.
-	ErrNotFound = errors.New("not found")
-	// ErrConflict means that a request does not fit what came before it.
-	ErrConflict = errors.New("conflict")
-	// ErrInvalid means that an argument is out of range.
-	ErrInvalid = errors.New("invalid")
-	// ErrNotYet means that a wait ended before the plan had caught up.
-	ErrNotYet = errors.New("not planned yet")
-	// ErrBusy means that too many requests of a kind are under way.
-	ErrBusy = errors.New("busy")
-	// ErrStopping means that the service is shutting down.
-	ErrStopping = errors.New("the service is shutting down")
-)
-
-// refusal is one of the kinds above, in words of its own.
-type refusal struct {
-	kind error
-	text string
-}
-
-func refuse(kind error, format string, args ...any) error {
-	return refusal{kind, fmt.Sprintf(format, args...)}
-}
-
-func (r refusal) Error() string { return r.text }
-func (r refusal) Unwrap() error { return r.kind }

@@ -27,10 +27,10 @@ func TestARestoredStateEqualsARefoldedOne(t *testing.T) {
 	r, ctx := newRig(t, Config{Effort: 5}), t.Context()
 	c, _ := synthetic.Generate(synthetic.Spec{Orders: 200, Seed: 1})
 	cast := r.await(r.put(partsOf(c))).Plan.Casts[0]
-	at, err := r.Release(ctx, anyone, castWork(&cast), 0)
+	at, err := r.Do(ctx, anyone, Release(castWork(&cast), 0))
 	must(t, err)
 	r.await(at)
-	at, err = r.CancelOrder(ctx, anyone, c.Orders[0].ID)
+	at, err = r.Do(ctx, anyone, CancelOrder(c.Orders[0].ID))
 	must(t, err)
 	r.await(at)
 	must(t, r.Close())

@@ -100,7 +100,7 @@ func (r *rig) restart(solve solveFunc) *rig {
 
 func (r *rig) put(parts Parts) events.Position {
 	r.t.Helper()
-	p, err := r.Import(r.t.Context(), anyone, parts)
+	p, err := r.Do(r.t.Context(), anyone, Import(parts))
 	must(r.t, err)
 	return p
 }

@@ -1,7 +1,6 @@
 package service
 
 import (
-	"context"
 	"fmt"
 	"strings"
 
@@ -11,17 +10,8 @@ import (
 )
 
 // Reject bans the layout of a planned slab, and so has its orders planned again.
-func (s *Service) Reject(ctx context.Context, r Request, slab, reason string) (events.Position, error) {
-	return s.write(ctx, r, rejecting(slab, reason))
-}
-
-// LiftBan allows a layout again.
-func (s *Service) LiftBan(ctx context.Context, r Request, id string) (events.Position, error) {
-	return s.write(ctx, r, lifting(id))
-}
-
-func rejecting(slab, reason string) command {
-	return func(s *projections.State) ([]events.Payload, error) {
+func Reject(slab, reason string) Command {
+	return Command{judge: func(s *projections.State) ([]events.Payload, error) {
 		if err := validReason(reason); err != nil {
 			return nil, err
 		}
@@ -44,7 +34,7 @@ func rejecting(slab, reason string) command {
 			return nil, nil
 		}
 		return []events.Payload{&events.LayoutBanned{Ban: ban, Slab: slab}}, nil
-	}
+	}}
 }
 
 func finder[Row any](t *projections.Table[Row]) func(string) *Row {
@@ -56,13 +46,14 @@ func finder[Row any](t *projections.Table[Row]) func(string) *Row {
 	}
 }
 
-func lifting(id string) command {
-	return func(s *projections.State) ([]events.Payload, error) {
+// LiftBan allows a layout again.
+func LiftBan(id string) Command {
+	return Command{judge: func(s *projections.State) ([]events.Payload, error) {
 		if _, ok := s.Book.Bans.Get(id); !ok {
 			return nil, refuse(ErrNotFound, "there is no ban %q", id)
 		}
 		return []events.Payload{&events.BanLifted{ID: id}}, nil
-	}
+	}}
 }
 
 func validReason(reason string) error {

@@ -115,7 +115,7 @@ func (r *retelling) take(ctx context.Context, e events.Event) (err error) {
 			r.Steps++
 		}
 	default:
-		if commandOf(p) == nil {
+		if commandOf(p).judge == nil {
 			r.suppose(p)
 		} else if !isFrozen(p) {
 			err = r.carryOver(ctx, p)

@@ -41,7 +41,7 @@ func (r *retelling) counterstep(p events.Payload) ([]events.Payload, error) {
 	if !found {
 		return nil, errNoCounterpart
 	}
-	payloads, err := r.commandFor(p, w, twin)(&r.other.State)
+	payloads, err := r.commandFor(p, w, twin).judge(&r.other.State)
 	if err == nil && w.Kind == events.KindCast {
 		if r.pairs[w.ID] = twin.ID; status == domain.Planned {
 			delete(r.pairs, w.ID)
@@ -51,33 +51,33 @@ func (r *retelling) counterstep(p events.Payload) ([]events.Payload, error) {
 }
 
 // commandFor gives the command that does to a twin what a step did to actual work.
-func (r *retelling) commandFor(p events.Payload, w, twin events.Work) command {
+func (r *retelling) commandFor(p events.Payload, w, twin events.Work) Command {
 	from, _ := r.actual.Book.Commitment(w)
 	to, committed := r.other.Book.Commitment(twin)
 	switch p := p.(type) {
 	case *events.CastPinned, *events.AllocationPinned:
-		return pinning(twin, 0)
+		return Pin(twin, 0)
 	case *events.CastUnpinned, *events.AllocationUnpinned:
-		return unpinning(twin)
+		return Unpin(twin)
 	case *events.CastReleased, *events.AllocationReleased:
 		if committed && to.Status == domain.Released { // freeze_hours came first
-			return func(*projections.State) ([]events.Payload, error) { return nil, nil }
+			return Command{judge: func(*projections.State) ([]events.Payload, error) { return nil, nil }}
 		}
 		return releasing(twin, 0, time.Time{})
 	case *events.CastProduced:
-		return producing(twin, slabsInTurn(&from.Steel, &to.Steel, p.Lost...))
+		return Produce(twin, slabsInTurn(&from.Steel, &to.Steel, p.Lost...))
 	case *events.AllocationProduced:
-		return producing(twin, slabsInTurn(&from.Steel, &to.Steel, p.Lost...))
+		return Produce(twin, slabsInTurn(&from.Steel, &to.Steel, p.Lost...))
 	case *events.CastAborted:
-		return aborting(twin, min(p.ChargesPoured, to.Poured), slabsInTurn(&from.Steel, &to.Steel, p.Lost...))
+		return Abort(twin, min(p.ChargesPoured, to.Poured), slabsInTurn(&from.Steel, &to.Steel, p.Lost...))
 	case *events.AllocationAborted:
-		return aborting(twin, 0, nil)
+		return Abort(twin, 0, nil)
 	case *events.SlabScrapped:
 		if slabs := slabsInTurn(&from.Steel, &to.Steel, p.ID); len(slabs) > 0 {
-			return scrapping(slabs[0], p.Reason)
+			return Scrap(slabs[0], p.Reason)
 		}
 	}
-	return func(*projections.State) ([]events.Payload, error) { return nil, errNoCounterpart }
+	return Command{judge: func(*projections.State) ([]events.Payload, error) { return nil, errNoCounterpart }}
 }
 
 // counterpart finds the other history's work for an actual cast or allocation. A cast

@@ -38,14 +38,14 @@ func TestAHistoryIsMeasuredDayByDay(t *testing.T) {
 	s.await(s.put(yard("a", "b", "c")))
 	produce := func() (item string) {
 		w := allocationWork(&only(s.await(Latest).Plan, func(_ events.Work, s domain.Standing) bool { return isOpen(s.Status) }).Allocations[0])
-		s.did(s.Release(ctx, anyone, w, 0))
-		s.did(s.Produce(ctx, anyone, w, nil))
+		s.did(s.Do(ctx, anyone, Release(w, 0)))
+		s.did(s.Do(ctx, anyone, Produce(w, nil)))
 		return w.ID
 	}
 	produce()
 	s.turn(day+1, "")
 	produce()
-	s.did(s.Scrap(ctx, anyone, produce(), ""))
+	s.did(s.Do(ctx, anyone, Scrap(produce(), "")))
 
 	r := retold(t, store, domain.Policy{Weights: map[string]float64{"rush_order": 30}})
 	const (
@@ -75,12 +75,12 @@ func TestFreezeHoursActByThemselves(t *testing.T) {
 	works.Policy.FreezeHours = new(30.0)
 	c := &chronicle{store: emptySQLite(t)}
 	c.shop = shop{newRig(t, Config{Log: c.store, Effort: 10})}
-	c.settled(c.Import(t.Context(), anyone, partsOf(works)))
+	c.settled(c.Do(t.Context(), anyone, Import(partsOf(works))))
 	frozen := c.await(Latest).Released.Casts
 	for i := range frozen {
-		c.settled(c.Produce(t.Context(), anyone, castWork(&frozen[i]), nil))
+		c.settled(c.Do(t.Context(), anyone, Produce(castWork(&frozen[i]), nil)))
 	}
-	c.settled(c.MoveClock(t.Context(), anyone, works.Policy.Date+1, ""))
+	c.settled(c.Do(t.Context(), anyone, MoveClock(works.Policy.Date+1, "")))
 	if r := replayed(t, c.store, ReplayOptions{}); r.Difference != nil || r.Rederived != len(c.decisions()) {
 		t.Errorf("got %+v: %v", r, r.Difference)
 	}

@@ -105,17 +105,17 @@ func (s shop) did(at events.Position, err error) Planned {
 
 func (s shop) release(id string) Planned {
 	s.t.Helper()
-	return s.did(s.Release(s.t.Context(), anyone, theCast(id), 0))
+	return s.did(s.Do(s.t.Context(), anyone, Release(theCast(id), 0)))
 }
 
 func (s shop) produce(id string, lost ...string) Planned {
 	s.t.Helper()
-	return s.did(s.Produce(s.t.Context(), anyone, theCast(id), lost))
+	return s.did(s.Do(s.t.Context(), anyone, Produce(theCast(id), lost)))
 }
 
 func (s shop) turn(to domain.Date, at string) Planned {
 	s.t.Helper()
-	return s.did(s.MoveClock(s.t.Context(), anyone, to, at))
+	return s.did(s.Do(s.t.Context(), anyone, MoveClock(to, at)))
 }
 
 // refused gives a check that a write failed in a given way.

@@ -70,7 +70,7 @@ func (r *Request) repeat(receipt *events.Receipt) (events.Position, error) {
 
 // write runs a command. A plant is served from its first event on, so a refused
 // write to a mistyped id leaves nothing behind.
-func (s *Service) write(ctx context.Context, r Request, c command) (events.Position, error) {
+func (s *Service) write(ctx context.Context, r Request, c Command) (events.Position, error) {
 	if err := r.validate(); err != nil {
 		return 0, err
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/castplan/castplan/adapters/httpapi"
 	"github.com/castplan/castplan/adapters/sqlite"
 	"github.com/castplan/castplan/adapters/tables"
+	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/internal/testbroker"
 	"github.com/castplan/castplan/service"
@@ -72,6 +73,9 @@ func (w *works) runTheShopFloor() {
 		w.Fatalf("refused: %q", reasons)
 	}
 	for _, steps := range [][]string{{"/pin", "/unpin"}, {"/pin", "/release", "/abort"}, {"/pin", "/release", "/produced"}} {
+		if len(planned.Plan.Casts) == 0 || len(planned.Plan.Allocations) == 0 {
+			w.Fatalf("before %s the plan has %d casts and %d allocations", steps, len(planned.Plan.Casts), len(planned.Plan.Allocations))
+		}
 		cast, item := planned.Plan.Casts[0], planned.Plan.Allocations[0].Item
 		for _, step := range steps {
 			w.send("/casts/"+cast.ID+step, nil)
@@ -113,6 +117,16 @@ func TestADayOfCommandsGivesEventsThatMeetTheirSchemas(t *testing.T) {
 	})
 	w.settle()
 
+	// How the changes fell into revisions decides which stock is used. These plates are
+	// sure to be: no mill rolls their orders.
+	for _, id := range []string{"thick-1", "thick-2"} {
+		order := c.Orders[0]
+		order.ID, order.Thickness, order.MinPlates, order.MaxPlates, order.Finishing = id, 900_000, 1, 1, nil
+		order.Width, order.Length = 1000, 1000
+		w.send("/import", object{"orders": []domain.Order{order}, "inventory": []domain.StockItem{{
+			ID: id, Kind: domain.StockPlate, Grade: order.Grade, Thickness: order.Thickness, Width: 1100, Length: 1200,
+		}}})
+	}
 	w.runTheShopFloor()
 
 	j, counts := newJudge(t), map[events.Type]int{}

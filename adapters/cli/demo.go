@@ -103,9 +103,9 @@ func (d *demoCommand) play(ctx context.Context, n *narrator, progress *firstSolv
 	c, changes := synthetic.Generate(d.spec)
 	n.introduce(c, url)
 	stop := progress.show(n.cmd.ErrOrStderr())
-	at, err := n.service.Import(ctx, demoRequest(), service.Parts{
+	at, err := n.service.Do(ctx, demoRequest(), service.Import(service.Parts{
 		Plant: &c.Plant, Policy: &c.Policy, Orders: c.Orders, Inventory: c.Inventory, Capacity: c.Capacity,
-	})
+	}))
 	if err == nil {
 		_, err = n.service.AwaitPlan(ctx, demoPlant, at, demoPatience)
 	}
@@ -158,11 +158,11 @@ func demoRequest() service.Request {
 func send(ctx context.Context, s *service.Service, change synthetic.Change) (events.Position, error) {
 	switch {
 	case change.CancelOrder != "":
-		return s.CancelOrder(ctx, demoRequest(), change.CancelOrder)
+		return s.Do(ctx, demoRequest(), service.CancelOrder(change.CancelOrder))
 	case change.RemoveItem != "":
-		return s.RemoveStock(ctx, demoRequest(), change.RemoveItem)
+		return s.Do(ctx, demoRequest(), service.RemoveStock(change.RemoveItem))
 	}
-	return s.Import(ctx, demoRequest(), service.Parts{Orders: change.Orders, Inventory: change.Inventory, Capacity: change.Capacity})
+	return s.Do(ctx, demoRequest(), service.Import(service.Parts{Orders: change.Orders, Inventory: change.Inventory, Capacity: change.Capacity}))
 }
 
 // firstSolve passes the planner's progress on while it is being shown.

@@ -162,11 +162,8 @@ func (c *caller) watch(ctx context.Context) (_ context.Context, stop func()) {
 	}
 }
 
-// guardedService adds the one check that depends on a body.
-type guardedService struct{ *service.Service }
-
-// Import asks of each part what its own route would, whatever file it came in.
-func (s guardedService) Import(ctx context.Context, r service.Request, parts service.Parts) (events.Position, error) {
+// mayImport asks of each part what its own route would, whatever file it came in.
+func mayImport(role string, parts service.Parts) error {
 	for _, part := range []struct {
 		name, route string
 		sent        bool
@@ -178,11 +175,11 @@ func (s guardedService) Import(ctx context.Context, r service.Request, parts ser
 		{"stock", "POST /inventory", parts.Inventory != nil},
 		{"capacity", "POST /capacity", parts.Capacity != nil},
 	} {
-		if role := callerOf(ctx).role; part.sent && !slices.Contains(writers[part.route], role) {
-			return 0, wrongRole("an import that carries "+part.name, role, writers[part.route])
+		if part.sent && !slices.Contains(writers[part.route], role) {
+			return wrongRole("an import that carries "+part.name, role, writers[part.route])
 		}
 	}
-	return s.Service.Import(ctx, r, parts)
+	return nil
 }
 
 // IsLoopback reports whether a host, with or without a port, is localhost or a

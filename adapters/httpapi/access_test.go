@@ -119,9 +119,8 @@ func TestAnUploadIsHeldToTheRoleOfEachPart(t *testing.T) {
 	time.Sleep(TokenLag)
 	s.ok("POST", root+"/orders", "["+orderJSON("O2")+"]", sales...)
 	s.ok("POST", root+"/inventory", stockJSON, floor...)
-	ctx := withCaller(t.Context(), trusted("desk", roleSales))
 	for _, parts := range []service.Parts{{Policy: &domain.Policy{}}, {Inventory: []domain.StockItem{}, Sync: true}, {Bans: make([]domain.Ban, 1)}} {
-		_, err := guardedService{s.service}.Import(ctx, service.Request{Plant: "main"}, parts)
+		err := mayImport(roleSales, parts)
 		if p, ok := errors.AsType[*problem](err); !ok || p.Status != http.StatusForbidden {
 			t.Errorf("%+v: got %v", parts, err)
 		}

@@ -18,27 +18,21 @@ import (
 	"github.com/castplan/castplan/service"
 )
 
-// answers are the routes that ask the planner and change nothing.
-type answers struct {
-	*api
-	desk *service.Desk
-}
-
+// addAnswers adds the routes that ask the planner and change nothing.
 func (a *api) addAnswers() {
-	q := answers{a, service.NewDesk(a.service.Service)}
-	route(a, operation(http.MethodGet, "/orders/{id}", "get-order", "Give an order, where it stands and why"), q.getOrder)
-	route(a, operation(http.MethodGet, "/explanations", "list-explanations", "List the orders by id, each with where it stands and why"), q.listExplanations)
+	route(a, operation(http.MethodGet, "/orders/{id}", "get-order", "Give an order, where it stands and why"), a.getOrder)
+	route(a, operation(http.MethodGet, "/explanations", "list-explanations", "List the orders by id, each with where it stands and why"), a.listExplanations)
 	route(a, operation(http.MethodGet, "/bottlenecks", "list-bottlenecks", "List the full facilities, with what more of each is worth"),
 		func(ctx context.Context, in *PlantParams) (service.Bottlenecks, error) {
-			return q.desk.Bottlenecks(ctx, in.Plant)
+			return a.service.Bottlenecks(ctx, in.Plant)
 		})
-	route(a, operation(http.MethodGet, "/diff", "diff-revisions", "Compare two revisions"), q.diff)
+	route(a, operation(http.MethodGet, "/diff", "diff-revisions", "Compare two revisions"), a.diff)
 
 	quote := operation(http.MethodPost, "/quotes", "quote", "Tell when an order could be made")
-	route(a, quote, q.quote)
+	route(a, quote, a.quote)
 	a.documentBody(quote, enquiryBody(a))
 	scenario := operation(http.MethodPost, "/scenarios", "scenario", "Tell what some changes would make of the plan")
-	route(a, scenario, q.scenario)
+	route(a, scenario, a.scenario)
 	a.documentBody(scenario, jsonBody[scenarioBody](a, true))
 }
 
@@ -77,19 +71,19 @@ type orderAnswer struct {
 	Forced *domain.Forcing `json:"forced,omitempty"`
 }
 
-func (q answers) getOrder(ctx context.Context, in *orderQuestion) (orderAnswer, error) {
+func (a *api) getOrder(ctx context.Context, in *orderQuestion) (orderAnswer, error) {
 	if in.Force {
 		if in.At.Given || in.Revision.Given {
 			return orderAnswer{}, badField("force", "does not go with at or revision")
 		}
-		standing, forced, err := q.desk.Force(ctx, in.Plant, in.ID)
+		standing, forced, err := a.service.Force(ctx, in.Plant, in.ID)
 		return orderAnswer{standing, &forced}, err
 	}
-	at, err := q.asOf(ctx, &in.AsOfParams, revisionItself)
+	at, err := a.asOf(ctx, &in.AsOfParams, revisionItself)
 	if err != nil {
 		return orderAnswer{}, err
 	}
-	standing, err := q.desk.Standing(ctx, in.Plant, in.ID, at)
+	standing, err := a.service.Standing(ctx, in.Plant, in.ID, at)
 	return orderAnswer{Standing: standing}, err
 }
 
@@ -110,13 +104,13 @@ type explanationsPage struct {
 	Statuses map[domain.OrderStatus]int `json:"statuses" doc:"The orders of each status that pass the other filters."`
 }
 
-func (q answers) listExplanations(ctx context.Context, in *explanationsParams) (explanationsPage, error) {
+func (a *api) listExplanations(ctx context.Context, in *explanationsParams) (explanationsPage, error) {
 	p := explanationsPage{Items: []service.Standing{}, Statuses: map[domain.OrderStatus]int{}}
-	at, err := q.asOf(ctx, &in.AsOfParams, revisionItself)
+	at, err := a.asOf(ctx, &in.AsOfParams, revisionItself)
 	if err != nil {
 		return p, err
 	}
-	all, err := q.desk.Standings(ctx, in.Plant, at)
+	all, err := a.service.Standings(ctx, in.Plant, at)
 	if err != nil {
 		return p, err
 	}
@@ -161,13 +155,13 @@ type diffAnswer struct {
 	domain.Difference
 }
 
-func (q answers) diff(ctx context.Context, in *diffParams) (answer diffAnswer, err error) {
-	last, _, err := q.service.CountRevisions(in.Plant, service.Latest)
+func (a *api) diff(ctx context.Context, in *diffParams) (answer diffAnswer, err error) {
+	last, _, err := a.service.CountRevisions(ctx, in.Plant, service.Latest)
 	if err != nil {
 		return answer, err
 	}
 	answer.To = cmp.Or(in.To, last)
 	answer.From = cmp.Or(in.From, max(answer.To-1, 1))
-	answer.Difference, err = q.desk.Differ(ctx, in.Plant, answer.From, answer.To)
+	answer.Difference, err = a.service.Differ(ctx, in.Plant, answer.From, answer.To)
 	return answer, err
 }

@@ -36,15 +36,15 @@ func enquiryBody(a *api) *huma.RequestBody {
 	}}
 }
 
-func (q answers) quote(ctx context.Context, in *quoteParams) (service.Quote, error) {
-	order, err := q.readEnquiry(ctx, in)
+func (a *api) quote(ctx context.Context, in *quoteParams) (service.Quote, error) {
+	order, err := a.readEnquiry(ctx, in)
 	if err != nil {
 		return service.Quote{}, err
 	}
-	return q.desk.Quote(ctx, in.Plant, order)
+	return a.service.Quote(ctx, in.Plant, order)
 }
 
-func (q answers) readEnquiry(ctx context.Context, in *quoteParams) (none domain.Order, _ error) {
+func (a *api) readEnquiry(ctx context.Context, in *quoteParams) (none domain.Order, _ error) {
 	body, err := in.body(ctx)
 	switch {
 	case err != nil:
@@ -64,7 +64,7 @@ func (q answers) readEnquiry(ctx context.Context, in *quoteParams) (none domain.
 		plant *domain.Plant
 		today domain.Date
 	)
-	if _, err := q.service.ViewBook(ctx, in.Plant, service.Latest, func(b *projections.Book) {
+	if _, err := a.service.ViewBook(ctx, in.Plant, service.Latest, func(b *projections.Book) {
 		if b.Plant != nil {
 			plant, today = &b.Plant.Plant, b.Clock.Date
 		}

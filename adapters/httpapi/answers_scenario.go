@@ -11,11 +11,11 @@ import (
 	"maps"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/castplan/castplan/adapters/tables"
 	"github.com/castplan/castplan/domain"
-	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/service"
 )
 
@@ -36,7 +36,7 @@ type change struct {
 	Body   json.RawMessage `json:"body,omitempty"`
 }
 
-func (q answers) scenario(ctx context.Context, in *QuestionParams) (service.Scenario, error) {
+func (a *api) scenario(ctx context.Context, in *QuestionParams) (service.Scenario, error) {
 	body, err := in.body(ctx)
 	if err != nil {
 		return service.Scenario{}, err
@@ -45,10 +45,10 @@ func (q answers) scenario(ctx context.Context, in *QuestionParams) (service.Scen
 	if err != nil {
 		return service.Scenario{}, err
 	}
-	return q.desk.Scenario(ctx, in.Plant, func(ctx context.Context, s service.Supposing) error {
+	return a.service.Scenario(ctx, in.Plant, func(ctx context.Context, s service.Supposing) error {
 		for i, c := range changes {
 			if err := cmp.Or(ctx.Err(), c.suppose(ctx, s)); err != nil {
-				p := *q.problemOf(ctx, err)
+				p := *a.problemOf(ctx, err)
 				p.Detail = fmt.Sprintf("change %d, %s %s: %s", i+1, c.Method, c.Path, strings.TrimPrefix(p.Detail, "nothing was changed: "))
 				for k := range p.Errors {
 					p.Errors[k].Message += fmt.Sprintf(" (in change %d)", i+1)
@@ -56,7 +56,7 @@ func (q answers) scenario(ctx context.Context, in *QuestionParams) (service.Scen
 				return &p
 			}
 		}
-		return overlayPolicy(s, overlay)
+		return overlayPolicy(ctx, s, overlay)
 	})
 }
 
@@ -129,7 +129,7 @@ func scenarioParts(body []byte) (lines []json.RawMessage, overlay map[string]jso
 
 // overlayPolicy keeps the keys that are not given, so that {"preset": "lean"} does not
 // also lose the date and the horizon.
-func overlayPolicy(s service.Supposing, overlay map[string]json.RawMessage) error {
+func overlayPolicy(ctx context.Context, s service.Supposing, overlay map[string]json.RawMessage) error {
 	if len(overlay) == 0 {
 		return nil
 	}
@@ -145,15 +145,15 @@ func overlayPolicy(s service.Supposing, overlay map[string]json.RawMessage) erro
 	if err != nil {
 		return err
 	}
-	return supposeUpload(s, tables.Policy, document)
+	return supposeUpload(ctx, s, tables.Policy, document)
 }
 
-func supposeUpload(s service.Supposing, part tables.Part, body []byte) error {
+func supposeUpload(ctx context.Context, s service.Supposing, part tables.Part, body []byte) error {
 	parts, err := upload{part: part, body: body}.read(tables.Options{}, s.Book().Plant, s.Book().Clock.Date)
 	if err != nil {
 		return err
 	}
-	return s.Import(serviceParts(parts))
+	return s.Do(ctx, service.Import(serviceParts(parts)))
 }
 
 // route gives the change's route with * for each id, and those ids.
@@ -184,71 +184,17 @@ func (c *change) suppose(ctx context.Context, s service.Supposing) error {
 	}
 	switch route {
 	case "PUT /plant", "PUT /policy", "POST /orders", "POST /inventory", "POST /capacity":
-		return supposeUpload(s, tables.Part(c.Path[1:]), body)
+		return supposeUpload(ctx, s, tables.Part(c.Path[1:]), body)
 	case "POST /import":
-		return supposeUpload(s, "", body)
-	case "DELETE /orders/*":
-		return s.CancelOrder(ids[0])
-	case "DELETE /inventory/*":
-		return s.RemoveStock(ids[0])
-	case "DELETE /bans/*":
-		return s.LiftBan(ids[0])
-	case "DELETE /capacity/*/*":
-		date, err := domain.ParseDate(ids[0])
-		if err != nil {
-			return badField("date", "%v", err)
-		}
-		return s.RestoreCapacity(date, ids[1])
-	case "POST /replan":
-		return supposeReplan(s, body)
+		return supposeUpload(ctx, s, "", body)
 	}
-	return supposeStep(ctx, s, route, ids, body)
-}
-
-func supposeReplan(s service.Supposing, body []byte) error {
-	var asked replanBody
-	if len(body) > 0 {
-		if _, err := splitObject(body, "effort"); err != nil {
-			return err
-		}
-		if json.Unmarshal(body, &asked) != nil {
-			return badField("effort", "must be a whole number")
-		}
-	}
-	return s.Replan(asked.Effort)
-}
-
-// supposeStep takes a step of the shop floor or of the clock.
-func supposeStep(ctx context.Context, s service.Supposing, route string, ids []string, body []byte) error {
-	w := events.Work{Kind: events.KindCast, ID: strings.Join(ids, "")}
-	if strings.HasPrefix(route, "POST /allocations/") {
-		w.Kind, route = events.KindAllocation, strings.Replace(route, "allocations", "casts", 1)
-	}
-	step, known := map[string]struct {
-		keys []string
-		take func(stepBody) error
-	}{
-		"POST /casts/*/pin":      {[]string{"revision"}, func(b stepBody) error { return s.Pin(w, b.revision) }},
-		"POST /casts/*/unpin":    {nil, func(stepBody) error { return s.Unpin(w) }},
-		"POST /casts/*/release":  {[]string{"revision"}, func(b stepBody) error { return s.Release(ctx, w, b.revision) }},
-		"POST /casts/*/produced": {[]string{"lost_slabs", "lost"}, func(b stepBody) error { return s.Produce(w, b.lost) }},
-		"POST /casts/*/abort":    {[]string{"charges_poured", "lost_slabs", "lost"}, func(b stepBody) error { return s.Abort(w, b.chargesPoured, b.lost) }},
-		"POST /slabs/*/scrap":    {[]string{"reason"}, func(b stepBody) error { return s.Scrap(w.ID, b.reason) }},
-		"POST /slabs/*/reject":   {[]string{"reason"}, func(b stepBody) error { return s.Reject(w.ID, b.reason) }},
-		"POST /horizon": {[]string{"date", "time"}, func(b stepBody) error {
-			day, err := domain.ParseDate(b.date)
-			if err != nil {
-				return badField("date", "%v", err)
-			}
-			return s.MoveClock(day, b.time)
-		}},
-	}[route]
-	if !known {
+	at := slices.IndexFunc(steps, func(s step) bool { return s.method+" "+wildcard.ReplaceAllString(s.path, "*") == route })
+	if at < 0 {
 		return badField("path", "is no route that changes a plant: give one such as POST /orders, without /v1/plants/{plant}")
 	}
-	b, err := readStep(body, step.keys...)
+	command, err := steps[at].read(ids, body, 0)
 	if err != nil {
 		return err
 	}
-	return step.take(b)
+	return s.Do(ctx, command)
 }

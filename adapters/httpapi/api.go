@@ -43,7 +43,7 @@ func (o Options) logger() *slog.Logger { return cmp.Or(o.Logger, slog.New(slog.D
 
 type api struct {
 	huma        huma.API
-	service     guardedService
+	service     *service.Service
 	logger      *slog.Logger
 	subscribers *semaphore.Weighted
 }
@@ -84,13 +84,14 @@ func routes(s *service.Service, o Options, guard middleware) http.Handler {
 func newAPI(s *service.Service, o Options, mux humago.Mux) *api {
 	a := &api{
 		huma:        humago.New(mux, documentConfig(cmp.Or(o.Version, "unknown"))),
-		service:     guardedService{s},
+		service:     s,
 		logger:      o.logger(),
 		subscribers: semaphore.NewWeighted(maxSubscribers),
 	}
 	a.addHealth()
-	a.addWrites()
-	a.addHorizon()
+	a.addUploads()
+	a.addSteps()
+	a.addWorkReads()
 	a.addAnswers()
 	a.addBookReads()
 	a.addPlanReads()

@@ -1,6 +1,7 @@
 package httpapi
 
 import (
+	"net/http"
 	"reflect"
 	"slices"
 	"strings"
@@ -103,4 +104,14 @@ func answering[T any](a *api, op huma.Operation) huma.Operation {
 		"default": {Description: "Error", Content: map[string]*huma.MediaType{problemJSON: {Schema: schemaOf[problem](a)}}},
 	}
 	return op
+}
+
+// documentBody comes after the route is added, or huma would read the body itself.
+func (a *api) documentBody(op huma.Operation, body *huma.RequestBody) {
+	path := a.huma.OpenAPI().Paths[op.Path]
+	if op.Method == http.MethodPut {
+		path.Put.RequestBody = body
+	} else {
+		path.Post.RequestBody = body
+	}
 }

@@ -33,6 +33,16 @@ type uploadParams struct {
 	Sheet    []string      `query:"sheet,explode" doc:"The sheets of a workbook to read."`
 }
 
+// caseBody documents the body of an import, and is the answer of GET /case.
+type caseBody struct {
+	Plant     *domain.Plant      `json:"plant,omitempty"`
+	Policy    *domain.Policy     `json:"policy,omitempty"`
+	Orders    []domain.Order     `json:"orders" required:"false"`
+	Inventory []domain.StockItem `json:"inventory" required:"false"`
+	Capacity  []domain.Capacity  `json:"capacity" required:"false"`
+	Bans      []domain.Ban       `json:"bans,omitempty"`
+}
+
 // uploaded is the answer to an upload. Only a dry run has more than the position.
 type uploaded struct {
 	Position events.Position  `json:"position" doc:"The end of the log once the write is on disk, or as the dry run found it."`
@@ -98,10 +108,13 @@ func (a *api) upload(ctx context.Context, in *uploadParams, part tables.Part) (a
 		case err != nil:
 			return 0, err
 		case in.DryRun:
-			answer.Preview, p, err = a.service.PreviewImport(r, parts)
+			answer.Preview, p, err = a.service.PreviewImport(ctx, r, parts)
 			return p, err
 		}
-		return a.service.Import(ctx, r, parts)
+		if err := mayImport(callerOf(ctx).role, parts); err != nil {
+			return 0, err
+		}
+		return a.service.Do(ctx, r, service.Import(parts))
 	})
 	answer.Position = w.Position
 	return answer, err

@@ -115,7 +115,7 @@ func (a *api) findPlan(ctx context.Context, in *planParams) (service.Planned, er
 	case in.At.Given:
 		return a.service.PlanAt(ctx, in.Plant, in.At.Value)
 	case !waits:
-		return a.service.Plan(in.Plant)
+		return a.service.Plan(ctx, in.Plant)
 	}
 	wait, err := time.ParseDuration(cmp.Or(in.Wait, defaultWait))
 	if err != nil || wait < 0 || wait > maxWait {

@@ -90,7 +90,7 @@ func (a *api) revision(ctx context.Context, plant string, n int) (revision, erro
 }
 
 func (a *api) listRevisions(ctx context.Context, in *revisionsParams) (page[revision], error) {
-	count, at, err := a.service.CountRevisions(in.Plant, in.at())
+	count, at, err := a.service.CountRevisions(ctx, in.Plant, in.at())
 	p := page[revision]{Items: []revision{}, Position: at}
 	if err != nil {
 		return p, err

@@ -73,24 +73,6 @@ func (o Options) Parse(files []File, plant *domain.Plant, today domain.Date) (*P
 	return orError(o.parse(files, plant, today))
 }
 
-// Format is the way a table is written, as the extension of its file.
-type Format string
-
-// The formats that ParseOrders may be told. Under CSV it goes by the content.
-const (
-	CSV  Format = "csv"
-	JSON Format = "json"
-)
-
-// ParseOrders is Parse for one table of orders that needs no options.
-func ParseOrders(data []byte, format Format, plant *domain.Plant) ([]domain.Order, error) {
-	p, err := Options{}.Parse([]File{{Name: "orders." + string(format), Data: data, Part: Orders}}, plant, 0)
-	if err != nil {
-		return nil, err
-	}
-	return p.Orders, nil
-}
-
 // ParsePolicy is Parse for one policy, in JSON or YAML. A missing date stays missing.
 func ParsePolicy(data []byte) (*domain.Policy, error) {
 	p, err := Options{}.Parse([]File{{Name: string(Policy), Data: data, Part: Policy}}, nil, 0)

@@ -1,6 +1,7 @@
 package tables
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -51,7 +52,8 @@ func TestCasesAndPlansComeBackAsWritten(t *testing.T) {
 		}
 		plan.Metrics = new(domain.Check(c, plan).Metrics)
 		path := filepath.Join(dir, "plan.json")
-		if err := WritePlan(path, plan); err != nil {
+		data, err := EncodePlan(plan, nil)
+		if err = cmp.Or(err, os.WriteFile(path, data, 0o600)); err != nil {
 			t.Fatal(err)
 		}
 		if again, err := ReadPlan(path); err != nil || !reflect.DeepEqual(again, plan) {

@@ -86,15 +86,6 @@ func WriteFiles(dir string, files []File) error {
 	return nil
 }
 
-// WritePlan replaces the file at path with the plan, whole or not at all.
-func WritePlan(path string, p *domain.Plan) error {
-	data, err := EncodePlan(p, nil)
-	if err != nil {
-		return err
-	}
-	return atomicfile.Write(path, data)
-}
-
 // EncodePlan gives the content of plan.json, with the explanations, unless they are
 // nil, as its "orders". Equal plans give equal bytes.
 func EncodePlan(p *domain.Plan, orders []domain.Explanation) ([]byte, error) {

@@ -118,7 +118,7 @@ func place(s *site, p *page, form url.Values) (outcome, error) {
 	if id == "" || form.Get("due_date") == "" {
 		return outcome{}, badForm("an order needs an id and a due date to be placed")
 	}
-	if _, err := s.desk.Standing(p.request.Context(), p.Plant, id, service.Latest); err == nil {
+	if _, err := s.service.Standing(p.request.Context(), p.Plant, id, service.Latest); err == nil {
 		return outcome{}, badForm(fmt.Sprintf("there is already an order %q", id))
 	}
 	return outcome{"placed", id}, s.call(p, post("/orders", []any{orderOf(form)}), &struct{}{})

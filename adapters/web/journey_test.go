@@ -10,6 +10,7 @@ import (
 
 	"github.com/castplan/castplan/adapters/tables"
 	"github.com/castplan/castplan/domain"
+	"github.com/castplan/castplan/service"
 )
 
 // A planner's shift, by keyboard, with nothing in the console. Each part starts from
@@ -140,7 +141,7 @@ func watchAnothersChange(d *desk, b *browser, c *domain.Case) {
 	b.eval(`document.body.dispatchEvent(new KeyboardEvent("keydown", {key: "/", bubbles: true}))`)
 	b.run(chromedp.KeyEvent("o00"))
 	b.until(`location.search === "?q=o00" && (scrollTo(0, 900), scrollY === 900)`)
-	_, err := d.service.CancelOrder(b.t.Context(), tester, c.Orders[1].ID)
+	_, err := d.service.Do(b.t.Context(), tester, service.CancelOrder(c.Orders[1].ID))
 	must(b.t, err)
 	b.sees(".pager", "of 299")
 	b.until(`document.activeElement.value === "o00" && Math.abs(scrollY - 900) < 50`)

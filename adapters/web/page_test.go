@@ -27,12 +27,12 @@ func TestEveryLinkLeadsToAViewInWhichTextStaysText(t *testing.T) {
 		t.Fatalf("%d of %d views are tested", len(todo), len(views))
 	}
 	cast := events.Work{Kind: events.KindCast, ID: p.Plan.Casts[0].ID}
-	_, err := d.service.Release(t.Context(), tester, cast, 0)
+	_, err := d.service.Do(t.Context(), tester, service.Release(cast, 0))
 	must(t, err)
 	d.plan()
-	_, err = d.service.Abort(t.Context(), tester, cast, 1, []string{rolledSlab(p.Plan.Casts[0]).ID})
+	_, err = d.service.Do(t.Context(), tester, service.Abort(cast, 1, []string{rolledSlab(p.Plan.Casts[0]).ID}))
 	must(t, err)
-	_, err = d.service.Reject(t.Context(), tester, rolledSlab(d.plan().Plan.Casts[0]).ID, hostile)
+	_, err = d.service.Do(t.Context(), tester, service.Reject(rolledSlab(d.plan().Plan.Casts[0]).ID, hostile))
 	must(t, err)
 	p = d.plan()
 	todo[7] = everyView(p)[7]
@@ -139,7 +139,7 @@ func TestTheSheetsOfAReleasedCast(t *testing.T) {
 	d, c := newDesk(t, 10), smallWorks()
 	cast := d.load(c).Plan.Casts[0]
 	slab, work := rolledSlab(cast), events.Work{Kind: events.KindCast, ID: cast.ID}
-	_, err := d.service.Release(t.Context(), tester, work, 0)
+	_, err := d.service.Do(t.Context(), tester, service.Release(work, 0))
 	must(t, err)
 	for i := range c.Orders {
 		c.Orders[i].Width = 77_777
@@ -148,7 +148,7 @@ func TestTheSheetsOfAReleasedCast(t *testing.T) {
 	if sheets, _ := d.ask(http.StatusOK, "/report", nil); strings.Contains(sheets, "77777") || !strings.Contains(sheets, "Mother plate of "+slab.ID+",") {
 		t.Error("the sheets follow the amended orders")
 	}
-	_, err = d.service.Scrap(t.Context(), tester, slab.ID, "")
+	_, err = d.service.Do(t.Context(), tester, service.Scrap(slab.ID, ""))
 	must(t, err)
 	d.plan()
 	if sheets, _ := d.ask(http.StatusOK, "/report", nil); !strings.Contains(sheets, "scrapped") || strings.Contains(sheets, "Mother plate of "+slab.ID+",") {

@@ -71,7 +71,7 @@ func (s *site) setScene(p *page) (err error) {
 		}
 		sc.at = e.Position
 		sc.Planned, err = s.service.PlanAt(ctx, p.Plant, sc.at)
-	} else if sc.Planned, err = s.service.Plan(p.Plant); errors.Is(err, service.ErrNotFound) {
+	} else if sc.Planned, err = s.service.Plan(p.request.Context(), p.Plant); errors.Is(err, service.ErrNotFound) {
 		return nil
 	}
 	if err == nil {

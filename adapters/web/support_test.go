@@ -84,7 +84,7 @@ var tester = service.Request{Plant: defaultPlant, Actor: "test"}
 
 func (d *desk) load(c *domain.Case) service.Planned {
 	d.t.Helper()
-	_, err := d.service.Import(d.t.Context(), tester, service.Parts{Plant: &c.Plant, Policy: &c.Policy, Orders: c.Orders, Inventory: c.Inventory, Capacity: c.Capacity})
+	_, err := d.service.Do(d.t.Context(), tester, service.Import(service.Parts{Plant: &c.Plant, Policy: &c.Policy, Orders: c.Orders, Inventory: c.Inventory, Capacity: c.Capacity}))
 	must(d.t, err)
 	return d.plan()
 }

@@ -36,7 +36,7 @@ type ordersView struct {
 
 func (s *site) orders(p *page) (any, error) {
 	p.Title = "Orders"
-	all, err := s.desk.Standings(p.request.Context(), p.Plant, p.at)
+	all, err := s.service.Standings(p.request.Context(), p.Plant, p.at)
 	if err != nil {
 		return nil, err
 	}
@@ -59,7 +59,7 @@ func (s *site) orders(p *page) (any, error) {
 
 func (s *site) order(p *page) (any, error) {
 	p.Title = "Order " + p.Query.Get("id")
-	standing, err := s.desk.Standing(p.request.Context(), p.Plant, p.Query.Get("id"), p.at)
+	standing, err := s.service.Standing(p.request.Context(), p.Plant, p.Query.Get("id"), p.at)
 	return &standing, err
 }
 

@@ -53,7 +53,7 @@ func (s *site) revisionRows(p *page, first, last int) (rows []revisionRow, _ err
 
 func (s *site) history(p *page) (any, error) {
 	p.Title = "History"
-	total, _, err := s.service.CountRevisions(p.Plant, service.Latest)
+	total, _, err := s.service.CountRevisions(p.request.Context(), p.Plant, service.Latest)
 	if err != nil {
 		return nil, err
 	}
@@ -185,7 +185,7 @@ func comparisonOf(d domain.Difference, from, to int) comparison {
 }
 
 func (s *site) comparison(p *page, from, to int) (comparison, error) {
-	d, err := s.desk.Differ(p.request.Context(), p.Plant, from, to)
+	d, err := s.service.Differ(p.request.Context(), p.Plant, from, to)
 	return comparisonOf(d, from, to), err
 }
 

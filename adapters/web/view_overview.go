@@ -47,7 +47,7 @@ func (s *site) overview(p *page) (any, error) {
 	_, v.Totals = p.book.Horizon().Measure(p.Plan)
 	v.Loads = loadsOf(p.plant, v.Totals.Loads)
 
-	all, err := s.desk.Standings(p.request.Context(), p.Plant, p.at)
+	all, err := s.service.Standings(p.request.Context(), p.Plant, p.at)
 	if err != nil {
 		return nil, err
 	}

@@ -23,7 +23,6 @@ const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; 
 
 type site struct {
 	service  *service.Service
-	desk     *service.Desk
 	routes   http.Handler
 	identify httpapi.Identify
 	logger   *slog.Logger
@@ -56,7 +55,7 @@ var views = []view{
 // Page gives the page of a service, for httpapi.Options. A nil logger discards.
 func Page(s *service.Service, logger *slog.Logger) httpapi.Page {
 	return func(routes http.Handler, identify httpapi.Identify) http.Handler {
-		site := &site{s, service.NewDesk(s), routes, identify, cmp.Or(logger, slog.New(slog.DiscardHandler))}
+		site := &site{s, routes, identify, cmp.Or(logger, slog.New(slog.DiscardHandler))}
 		own := map[string]http.HandlerFunc{
 			"GET /page.css":  asset("text/css", styles("base", "drawings", "page")),
 			"GET /page.js":   assetFile("text/javascript", "page.js"),

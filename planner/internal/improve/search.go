@@ -177,9 +177,6 @@ func (s *Search) SetPrices(limits, lots []float64) {
 	}
 }
 
-// Made gives the plates that an order has.
-func (s *Search) Made(order int) int { return s.made[order] }
-
 // Estimate is the value that the draft would have if its loads were traded to
 // their limits at the going prices. It compares drafts that are still soft.
 func (s *Search) Estimate() float64 {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/castplan/castplan/domain"
+	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/projections"
 )
 
@@ -20,7 +21,13 @@ type commitment struct {
 	Unwanted []string          `json:"unwanted" doc:"The orders that no longer ask for these plates, which will become stock."`
 }
 
-func (a *api) addCommitments() {
+func (a *api) addWorkReads() {
+	for _, k := range workKinds {
+		route(a, operation(http.MethodGet, k.path, "get-"+string(k.kind), "Give "+k.noun+", with its status and outcome"),
+			func(ctx context.Context, in *idParams) (workBody, error) {
+				return a.getWork(ctx, in, events.Work{Kind: k.kind, ID: in.ID})
+			})
+	}
 	op := operation(http.MethodGet, "/commitments", "list-commitments", "List the work that is released and not yet produced, with its sizes")
 	route(a, op, func(ctx context.Context, in *AsOfParams) (p page[commitment], err error) {
 		p.Items = []commitment{}
@@ -44,4 +51,27 @@ func commitmentOf(b *projections.Book, c *projections.Commitment) commitment {
 		}
 	}
 	return body
+}
+
+// workBody has either a cast or an allocation.
+type workBody struct {
+	Status     domain.Status      `json:"status" enum:"planned,pinned,released,produced,aborted"`
+	Cast       *domain.Cast       `json:"cast,omitempty"`
+	Allocation *domain.Allocation `json:"allocation,omitempty"`
+	Outcome    *events.Outcome    `json:"outcome,omitempty" doc:"From its release on: the slabs lost, and then what came of the rest."`
+}
+
+func (a *api) getWork(ctx context.Context, in *idParams, w events.Work) (body workBody, err error) {
+	at, err := a.asOf(ctx, &in.AsOfParams, revisionItself)
+	if err != nil {
+		return body, err
+	}
+	steel, outcome, err := a.service.Work(ctx, in.Plant, w, at)
+	switch {
+	case err != nil:
+		return body, err
+	case w.Kind == events.KindCast:
+		return workBody{Status: steel.Casts[0].Status, Cast: &steel.Casts[0], Outcome: outcome}, nil
+	}
+	return workBody{Status: steel.Allocations[0].Status, Allocation: &steel.Allocations[0], Outcome: outcome}, nil
 }

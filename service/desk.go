@@ -21,11 +21,9 @@ const (
 	studyQueue = 4
 )
 
-// Desk answers questions about a service's plans: why, when and what if. It works on
-// copies, and appends nothing. It is safe for concurrent use, and a program needs one,
-// since it holds the caches and the limits.
-type Desk struct {
-	service *Service
+// desk holds the caches and the limits of the questions about a service's plans: why,
+// when and what if. They are answered on copies, and append nothing.
+type desk struct {
 	// Quotes have a queue of their own, so that none waits behind a scenario.
 	quotes, studies turnstile
 	flights         singleflight.Group
@@ -35,11 +33,10 @@ type Desk struct {
 	bottlenecks map[string]Bottlenecks
 }
 
-// NewDesk gives a desk that solves one study at a time, and one quote for every two
+// newDesk gives a desk that solves one study at a time, and one quote for every two
 // cores, so that revisions keep their pace.
-func NewDesk(s *Service) *Desk {
-	return &Desk{
-		service: s,
+func newDesk() *desk {
+	return &desk{
 		quotes:  newTurnstile("quotes", max(runtime.GOMAXPROCS(0)/2, 1), quoteQueue),
 		studies: newTurnstile("scenarios and forced solves", 1, studyQueue),
 		ledgers: map[string][]*Standings{}, bottlenecks: map[string]Bottlenecks{},
@@ -58,7 +55,7 @@ func newTurnstile(what string, running, waiting int) turnstile {
 
 // inTurn runs a question on a fork of the plant, once the plan has caught up and the
 // turn has come. A drain ends it.
-func inTurn[T any](ctx context.Context, d *Desk, t turnstile, plant string, ask func(context.Context, *fork) (T, error)) (answer T, err error) {
+func inTurn[T any](ctx context.Context, s *Service, t turnstile, plant string, ask func(context.Context, *fork) (T, error)) (answer T, err error) {
 	select {
 	case t.admitted <- struct{}{}:
 		defer func() { <-t.admitted }()
@@ -67,13 +64,13 @@ func inTurn[T any](ctx context.Context, d *Desk, t turnstile, plant string, ask 
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	defer context.AfterFunc(d.service.running, cancel)()
+	defer context.AfterFunc(s.running, cancel)()
 	defer func() {
-		if err != nil && d.service.running.Err() != nil {
+		if err != nil && s.running.Err() != nil {
 			err = ErrStopping
 		}
 	}()
-	if err := d.catchUp(ctx, plant); err != nil {
+	if err := s.awaitTakenIn(ctx, plant); err != nil {
 		return answer, err
 	}
 	select {
@@ -82,16 +79,20 @@ func inTurn[T any](ctx context.Context, d *Desk, t turnstile, plant string, ask 
 	case <-ctx.Done():
 		return answer, ctx.Err()
 	}
-	return ask(ctx, d.service.fork(plant))
+	f, err := s.fork(ctx, plant)
+	if err != nil {
+		return answer, err
+	}
+	return ask(ctx, f)
 }
 
-func (d *Desk) catchUp(ctx context.Context, plant string) error {
-	if _, err := d.service.Plan(plant); err != nil {
-		_, err = d.service.AwaitPlan(ctx, plant, Latest, firstPlanWait)
+func (s *Service) awaitTakenIn(ctx context.Context, plant string) error {
+	if _, err := s.Plan(ctx, plant); err != nil {
+		_, err = s.AwaitPlan(ctx, plant, Latest, firstPlanWait)
 		return err
 	}
 	// If it does not, the answer names the revision that it goes by.
-	_, _ = d.service.AwaitPlan(ctx, plant, Latest, catchUpWait)
+	_, _ = s.AwaitPlan(ctx, plant, Latest, catchUpWait)
 	return ctx.Err()
 }
 
