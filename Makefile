@@ -5,6 +5,9 @@ GOLANGCI_LINT ?= $(LINT_DIR)/golangci-lint
 NFPM_VERSION := v2.48.0
 NFPM_DIR := bin/nfpm-$(NFPM_VERSION)
 NFPM ?= $(NFPM_DIR)/nfpm
+GOTESTSUM_VERSION := v1.13.0
+GOTESTSUM_DIR := bin/gotestsum-$(GOTESTSUM_VERSION)
+GOTESTSUM ?= $(GOTESTSUM_DIR)/gotestsum
 TYPESCRIPT_VERSION := 5.9.3
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 FUZZTIME ?= 10s
@@ -20,8 +23,8 @@ build: ## Build bin/castplan
 demo: solver ## Plan a synthetic works, and revise the plan as orders arrive
 	bin/castplan demo
 
-test: solver ## Run the tests
-	go test ./...
+test: solver $(GOTESTSUM) ## Run the tests, and list those that were skipped and why
+	$(GOTESTSUM) --format-hide-empty-pkg -- -vet=off ./...
 
 # The planner's own tests run its inner packages on several cores.
 race: solver ## Run the short tests under the race detector
@@ -43,6 +46,9 @@ lint: $(GOLANGCI_LINT) ## Check formatting, types, the linters and the import ru
 
 dist: build $(NFPM) ## Build archives and Debian packages for PLATFORMS, in dist/
 	NFPM="$(abspath $(NFPM))" scripts/dist $(PLATFORMS)
+
+$(GOTESTSUM_DIR)/gotestsum:
+	GOBIN="$(CURDIR)/$(GOTESTSUM_DIR)" go install gotest.tools/gotestsum@$(GOTESTSUM_VERSION)
 
 $(NFPM_DIR)/nfpm:
 	GOBIN="$(CURDIR)/$(NFPM_DIR)" go install github.com/goreleaser/nfpm/v2/cmd/nfpm@$(NFPM_VERSION)

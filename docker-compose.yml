@@ -81,7 +81,7 @@ services:
       CASTPLAN_BROKER: *broker
       CASTPLAN_PUBLIC_URL: http://castplan:8080
       OTEL_EXPORTER_OTLP_ENDPOINT: http://jaeger:4318
-    # Give it a certificate, or a TLS proxy, before opening this to the network.
+    # Put a TLS proxy in front before opening this to the network.
     ports: ["127.0.0.1:8080:8080"]
     healthcheck:
       test: [CMD, castplan, ready]

@@ -29,19 +29,17 @@ type Log interface {
 	// count on from there, and the receipts' keys are new to the plant.
 	Append(ctx context.Context, b Batch) error
 	// AppendInTurn is Append for a batch that is made while the plant's other writers
-	// wait, so it cannot lose a race. Compose may read the log, and must not write. If
-	// it stalls for seconds, it may lose its turn and fail with ErrUnavailable.
+	// wait, so it cannot lose a race. Compose may read the log, and must not write. A
+	// process that stalls for seconds may lose its turn and fail with ErrUnavailable.
 	AppendInTurn(ctx context.Context, plant string, compose func() (Batch, error)) error
 	// Read gives the first records that match, in order. It may stop short of the
 	// limit to bound its memory, but gives none only when none match.
 	Read(ctx context.Context, q Query) ([]Record, error)
 	// Receipt finds what was stored under a key, or gives nil.
 	Receipt(ctx context.Context, plant, key string) (*Receipt, error)
-	// Plants lists the plants that have events, sorted by their bytes.
-	Plants(ctx context.Context) ([]string, error)
 	// Head gives the end of a plant's stream, which is always the end of a batch.
 	Head(ctx context.Context, plant string) (Head, error)
-	// Heads gives that of each plant in Plants.
+	// Heads gives that of each plant that has a first event, sorted by the plants' bytes.
 	Heads(ctx context.Context) ([]Head, error)
 	// Watch calls wake, until the context ends, when another instance has appended
 	// to a plant; or with no plant, when leases may have changed hands. Wake-ups

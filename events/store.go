@@ -9,6 +9,9 @@ import (
 type Store interface {
 	Log
 	Tokens
+	// Plants lists, sorted by their bytes, every plant that the log or anything beside it
+	// names. Unlike Heads it reads whole indexes, and so finds one whose first event is gone.
+	Plants(ctx context.Context) ([]string, error)
 	// Receipts gives a page of a plant's receipts whose keys come after the given
 	// one, sorted by their bytes. It gives none only at the end.
 	Receipts(ctx context.Context, plant, after string) ([]Receipt, error)
@@ -57,8 +60,9 @@ type Snapshots interface {
 type Checkpoints interface {
 	// Checkpoint gives zero for a reader that has stored none.
 	Checkpoint(ctx context.Context, plant, reader string) (Position, error)
-	// Advance stores a checkpoint, unless a later one is there.
-	Advance(ctx context.Context, plant, reader string, to Position) error
+	// Advance stores a checkpoint, unless a later one is there or the log lacks that very
+	// event, as it does after a restore.
+	Advance(ctx context.Context, reader string, to Head) error
 }
 
 // Token lets its bearer in. Only the hash of its secret is kept.

@@ -130,7 +130,7 @@ func (s *Service) followClock(ctx context.Context, st *stream) {
 	err := st.commit(ctx, origin, func(state *projections.State) ([]events.Payload, *events.Receipt, error) {
 		return clockDue(state, s.cfg.now()), nil, nil
 	})
-	if err != nil {
+	if err != nil && ctx.Err() == nil {
 		s.cfg.Logger.ErrorContext(ctx, "cannot follow the clock", "plant", st.plant, "error", err)
 	}
 }

@@ -133,7 +133,14 @@ func (c *plantCopy) run(ctx context.Context) error {
 		}
 	}
 	for reader, at := range checkpoints {
-		if err := c.to.Advance(ctx, c.Plant, reader, at); err != nil {
+		hash, err := hashAt(ctx, c.to, c.Plant, at)
+		if err == nil && hash == "" {
+			err = fmt.Errorf("in the source: %w: %q has read event %d, which is gone", events.ErrBroken, reader, at)
+		}
+		if err == nil {
+			err = c.to.Advance(ctx, reader, events.Head{Plant: c.Plant, Position: at, Hash: hash})
+		}
+		if err != nil {
 			return err
 		}
 	}

@@ -1,6 +1,7 @@
 package service
 
 import (
+	"context"
 	"database/sql"
 	"errors"
 	"fmt"
@@ -35,6 +36,11 @@ func contents(t *testing.T, s events.Store) (all []any) {
 	return all
 }
 
+func advance(ctx context.Context, log events.Log, to events.Position) error {
+	hash, err := hashAt(ctx, log, "main", to)
+	return errors.Join(err, log.Advance(ctx, "mes", events.Head{Plant: "main", Position: to, Hash: hash}))
+}
+
 // A store that is being written to goes to PostgreSQL and back, and a second run
 // adds just what is new.
 func TestCopyThereAndBack(t *testing.T) {
@@ -42,7 +48,7 @@ func TestCopyThereAndBack(t *testing.T) {
 	r := newRig(t, Config{Log: source, solve: matchPairs})
 	first := r.put(yard("a"))
 	must(t, errors.Join(source.AddToken(ctx, events.Token{Name: "erp", Hash: "1"}),
-		source.Advance(ctx, "main", "mes", 2), source.SaveSnapshot(ctx, "main", 1, []byte("soon dropped"))))
+		advance(ctx, source, 2), source.SaveSnapshot(ctx, "main", 1, []byte("soon dropped"))))
 	written := make(chan error)
 	go func() {
 		var err error
@@ -55,7 +61,7 @@ func TestCopyThereAndBack(t *testing.T) {
 	must(t, errors.Join(err, <-written))
 	r.await(Latest)
 	_, err = source.RevokeToken(ctx, "erp", time.Now())
-	must(t, errors.Join(err, r.Close(), source.Advance(ctx, "main", "mes", first),
+	must(t, errors.Join(err, r.Close(), advance(ctx, source, first),
 		source.DropSnapshot(ctx, "main", 1), source.SaveSnapshot(ctx, "main", 2, []byte("kept"))))
 
 	late, err := Copy(ctx, source, there)
@@ -120,5 +126,18 @@ func TestCopyVerifiesBothChains(t *testing.T) {
 			t.Errorf("an edited %s: got %v", spoilt, err)
 		}
 		must(t, from.Close())
+	}
+}
+
+// A backup that left a plant out would be found wanting only when it was needed.
+func TestCopyFailsOnAPlantThatHasLostEvents(t *testing.T) {
+	for _, lost := range []string{"position = 1", "position > 1", "true"} {
+		path := copyOfFixture(t)
+		from := sqliteAt(t, path)
+		must(t, advance(t.Context(), from, 2))
+		tamper(t, path, `DELETE FROM events WHERE `+lost)
+		if _, err := Copy(t.Context(), from, emptySQLite(t)); !errors.Is(err, events.ErrBroken) {
+			t.Errorf("without the events where %s: got %v", lost, err)
+		}
 	}
 }

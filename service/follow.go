@@ -12,18 +12,18 @@ import (
 
 // loadAll folds every plant's log.
 func (s *Service) loadAll(ctx context.Context) ([]*stream, error) {
-	plants, err := s.cfg.Log.Plants(ctx)
+	heads, err := s.cfg.Log.Heads(ctx)
 	if err != nil {
 		return nil, err
 	}
-	streams := make([]*stream, len(plants))
+	streams := make([]*stream, len(heads))
 	loading, ctx := errgroup.WithContext(ctx)
 	loading.SetLimit(runtime.GOMAXPROCS(0))
-	for i, plant := range plants {
-		streams[i] = s.newStream(plant)
+	for i, head := range heads {
+		streams[i] = s.newStream(head.Plant)
 		loading.Go(func() error {
 			if err := streams[i].catchUp(ctx); err != nil {
-				return fmt.Errorf("load plant %q: %w", plant, err)
+				return fmt.Errorf("load plant %q: %w", head.Plant, err)
 			}
 			return nil
 		})

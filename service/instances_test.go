@@ -3,6 +3,7 @@ package service
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
 	"sync"
 	"testing"
 	"time"
@@ -192,4 +193,16 @@ func TestAnUnreadableLogIsNotReady(t *testing.T) {
 	head := r.stream("main").end()
 	must(t, r.cfg.Log.Append(t.Context(), events.Batch{Plant: "main", After: head.Position, Records: []events.Record{{Position: head.Position + 1, Bytes: []byte("?"), Hash: "?"}}}))
 	waitUntil(t, "it has noticed", func() bool { return errors.Is(r.Ready(t.Context()), events.ErrBroken) && r.leases() == 0 })
+}
+
+// Once a newer instance has migrated the store, an older one writes nothing more.
+func TestAnOutgrownInstanceStandsDown(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "log.db")
+	r := newRig(t, Config{Log: openLog(t, path), solve: matchPairs})
+	r.await(r.put(yard("a")))
+	tamper(t, path+"?_pragma=busy_timeout(60000)", `INSERT INTO castplan_version (version_id, is_applied) VALUES (9999, true)`)
+	waitUntil(t, "it has noticed", func() bool { return errors.Is(r.health.fault(), events.ErrNewer) && r.leases() == 0 })
+	if _, err := r.Do(t.Context(), anyone, Import(pairs("b"))); !errors.Is(err, events.ErrUnavailable) {
+		t.Errorf("got %v, want ErrUnavailable", err)
+	}
 }

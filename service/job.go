@@ -30,7 +30,8 @@ type job struct {
 	previous planner.Previous
 	basedOn  events.Position
 	causes   events.Causes
-	// trigger is the last input that the solve takes in, if any.
+	// inputs are those that the solve takes in, and trigger is the last of them, if any.
+	inputs  []events.Event
 	trigger events.Envelope
 
 	mode    events.Mode
@@ -57,7 +58,7 @@ func newJob(s *projections.State, basedOn events.Position) *job {
 }
 
 func (j *job) takeIn(inputs []events.Event) {
-	j.causes = events.Causes{Counts: map[events.Type]int{}}
+	j.inputs, j.causes = inputs, events.Causes{Counts: map[events.Type]int{}}
 	actors := map[string]bool{}
 	for _, e := range inputs {
 		j.causes.First, j.causes.Last, j.trigger = cmp.Or(j.causes.First, e.Position), e.Position, e.Envelope

@@ -85,15 +85,30 @@ func (s *Service) keepLeases(ctx context.Context) {
 
 // attend renews this instance's life, and takes or hands over plants.
 func (s *Service) attend(ctx context.Context) {
-	began := time.Now()
-	roll, err := s.cfg.Log.Attend(ctx, s.name, s.cfg.rhythm.life)
-	if err == nil {
-		s.health.renewed(began.Add(s.cfg.rhythm.life))
-		err = s.share(ctx, roll)
-	}
-	if ctx.Err() == nil {
+	if err := s.renew(ctx); ctx.Err() == nil {
 		s.health.attended(ctx, s.cfg.Logger, err)
 	}
+}
+
+func (s *Service) renew(ctx context.Context) error {
+	began := time.Now()
+	err := s.cfg.Log.Ping(ctx)
+	if errors.Is(err, events.ErrNewer) {
+		// The store is the newer instances' now.
+		for _, st := range s.allStreams() {
+			st.term.Load().end()
+		}
+		return errors.Join(err, s.cfg.Log.Leave(ctx, s.name))
+	}
+	if err != nil {
+		return err
+	}
+	roll, err := s.cfg.Log.Attend(ctx, s.name, s.cfg.rhythm.life)
+	if err != nil {
+		return err
+	}
+	s.health.renewed(began.Add(s.cfg.rhythm.life))
+	return s.share(ctx, roll)
 }
 
 func (s *Service) share(ctx context.Context, roll events.Roll) error {

@@ -38,7 +38,8 @@ type outbox struct {
 	// passed is the position up to which nothing is left to send.
 	passed atomic.Int64
 	// sent is the last event that the broker has, and stored the checkpoint.
-	sent, stored events.Position
+	sent   events.Head
+	stored events.Position
 }
 
 var errUnsureOfLease = errors.New("the lease could not be renewed in time")
@@ -49,9 +50,9 @@ func (s *Service) keepPublished(ctx context.Context, st *stream, o *outbox) {
 	defer stop()
 	moved.raise()
 	for delay := s.cfg.pace.firstRetry; moved.await(ctx); {
-		before := o.sent
+		before := o.sent.Position
 		err := s.publish(ctx, st, o)
-		if err == nil || o.sent > before {
+		if err == nil || o.sent.Position > before {
 			delay = s.cfg.pace.firstRetry
 		}
 		if err == nil || ctx.Err() != nil {
@@ -71,8 +72,8 @@ func (s *Service) publish(ctx context.Context, st *stream, o *outbox) (err error
 		if o.stored, err = st.log.Checkpoint(ctx, st.plant, brokerReader); err != nil {
 			return err
 		}
-		o.sent = o.stored
-		o.passed.Store(int64(o.sent))
+		o.sent.Position = o.stored
+		o.passed.Store(int64(o.stored))
 		o.opened.Store(true)
 	}
 	if err := o.checkpoint(ctx, st); err != nil {
@@ -99,23 +100,23 @@ func (s *Service) send(ctx context.Context, st *stream, o *outbox, r *events.Rec
 	if !s.health.alive() {
 		return errUnsureOfLease
 	}
-	if err := s.cfg.Publisher.Publish(ctx, r, o.sent); err != nil {
+	if err := s.cfg.Publisher.Publish(ctx, r, o.sent.Position); err != nil {
 		return err
 	}
-	o.sent = r.Position
+	o.sent = events.Head{Plant: st.plant, Position: r.Position, Hash: r.Hash}
 	o.passed.Store(int64(r.Position))
 	return o.checkpoint(ctx, st)
 }
 
 // checkpoint follows each message, so that a crash repeats at most one.
 func (o *outbox) checkpoint(ctx context.Context, st *stream) error {
-	if o.stored == o.sent {
+	if o.stored == o.sent.Position {
 		return nil
 	}
-	if err := st.log.Advance(ctx, st.plant, brokerReader, o.sent); err != nil {
+	if err := st.log.Advance(ctx, brokerReader, o.sent); err != nil {
 		return err
 	}
-	o.stored = o.sent
+	o.stored = o.sent.Position
 	return nil
 }
 
@@ -128,8 +129,11 @@ func (s *Service) observePublisher(ctx context.Context) {
 	if err == nil {
 		registered, err = meter.RegisterCallback(func(_ context.Context, o metric.Observer) error {
 			for _, st := range s.allStreams() {
-				if t := st.term.Load(); t.active() && t.outbox.opened.Load() {
-					o.ObserveInt64(lag, max(0, int64(st.position())-t.outbox.passed.Load()), metric.WithAttributes(attribute.String("plant", st.plant)))
+				switch t, plant := st.term.Load(), metric.WithAttributes(attribute.String("plant", st.plant)); {
+				case s.cfg.Publisher == nil:
+					o.ObserveInt64(lag, 0, plant)
+				case t.active() && t.outbox.opened.Load():
+					o.ObserveInt64(lag, max(0, int64(st.position())-t.outbox.passed.Load()), plant)
 				}
 			}
 			return nil

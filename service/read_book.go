@@ -46,6 +46,10 @@ func (st *stream) rewind(ctx context.Context, now *projections.State, at events.
 	case at < 0 || at > now.Position:
 		return nil, beyond(at, now.Position)
 	}
+	if err := st.rewinds.Acquire(ctx, 1); err != nil {
+		return nil, err
+	}
+	defer st.rewinds.Release(1)
 	f, err := st.restore(ctx, at)
 	if err == nil {
 		err = f.readOn(ctx, st.log, at, nil)

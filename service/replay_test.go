@@ -153,8 +153,11 @@ func (c *chronicle) testBreaks(t *testing.T) {
 	}
 	rewritten, _ := forged(t, c.store, once(func(p *events.OrderPlaced) { p.Customer = "another" }))
 	expectDifference(t, replayed(t, rewritten, ReplayOptions{From: 1000, Head: sound[5].Hash}), "head", events.Position(last+1), "written anew")
-	must(t, c.store.Advance(t.Context(), "gone", "mes", 4))
-	r, err := Replay(t.Context(), c.store, ReplayOptions{Plant: "gone"})
+	path := copyOfFixture(t)
+	emptied := sqliteAt(t, path)
+	must(t, advance(t.Context(), emptied, 4))
+	tamper(t, path, `DELETE FROM events; DELETE FROM receipts`)
+	r, err := Replay(t.Context(), emptied, ReplayOptions{Plant: "main"})
 	must(t, err)
 	expectDifference(t, r, "cut_off", 1, `checkpoint of "mes" is at position 4`)
 }

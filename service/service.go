@@ -17,6 +17,8 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/planner"
@@ -91,6 +93,7 @@ type Service struct {
 	watchers watchers
 	health   health
 	desk     *desk
+	rewinds  *semaphore.Weighted
 
 	// name is this instance's, and is never used again.
 	name                 string
@@ -118,7 +121,8 @@ func Open(ctx context.Context, cfg Config) (*Service, error) {
 	host, _ := os.Hostname() // it only helps an operator to read the leases
 	s := &Service{
 		cfg: cfg.withDefaults(), desk: newDesk(), streams: map[string]*stream{}, pollNow: newSignal(), leasesMoved: newSignal(),
-		name: fmt.Sprintf("%s/%d/%s", host, os.Getpid(), rand.Text()),
+		rewinds: semaphore.NewWeighted(int64(runtime.GOMAXPROCS(0))),
+		name:    fmt.Sprintf("%s/%d/%s", host, os.Getpid(), rand.Text()),
 	}
 	streams, err := s.loadAll(ctx)
 	if err != nil {

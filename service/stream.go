@@ -9,6 +9,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/projections"
@@ -32,6 +34,8 @@ type stream struct {
 	// looking is held while the log's head is read for those in looks.
 	looking sync.Mutex
 	looks   rounds[*error]
+	// rewinds bounds the reads of the past that fold at once, each a book of its own.
+	rewinds *semaphore.Weighted
 
 	mu sync.RWMutex
 	// fold has only what is on disk, and only whole batches.
@@ -47,7 +51,7 @@ type stream struct {
 func (s *Service) newStream(plant string) *stream {
 	return &stream{
 		plant: plant, log: s.cfg.Log, logger: s.cfg.Logger, flood: s.cfg.flood, fold: fold{head: events.Head{Plant: plant}},
-		committed: newSignal(), changed: newSignal(), behind: newSignal(),
+		committed: newSignal(), changed: newSignal(), behind: newSignal(), rewinds: s.rewinds,
 	}
 }
 

@@ -3,6 +3,7 @@ package service
 import (
 	"context"
 	"errors"
+	"math"
 	"sync"
 	"time"
 
@@ -20,12 +21,11 @@ import (
 
 const instrumentation = "github.com/castplan/castplan/service"
 
-// traceSolve opens a solve's span in the trace of its last input, with a span inside it
-// for each step that the planner reports.
+// traceSolve opens a solve's span in the trace of its last input, with a link to those of
+// the others and a span inside it for each step that the planner reports.
 func traceSolve(ctx context.Context, plant string, j *job) (_ context.Context, end func(error)) {
 	tracer := otel.Tracer(instrumentation)
-	ctx = propagation.TraceContext{}.Extract(ctx, propagation.MapCarrier{"traceparent": j.trigger.Parent, "tracestate": j.trigger.State})
-	ctx, span := tracer.Start(ctx, "solve", trace.WithAttributes(
+	ctx, span := tracer.Start(inTrace(ctx, j.trigger.Trace), "solve", trace.WithLinks(linksOf(j)...), trace.WithAttributes(
 		attribute.String("plant", plant), attribute.String("mode", string(j.mode)), attribute.Int64("based_on", int64(j.basedOn))))
 	var (
 		step   string
@@ -51,6 +51,23 @@ func traceSolve(ctx context.Context, plant string, j *job) (_ context.Context, e
 		inside.End()
 		span.End()
 	}
+}
+
+// maxLinks is as many as a collector keeps by default.
+const maxLinks = 128
+
+func linksOf(j *job) (links []trace.Link) {
+	seen := map[string]bool{"": true, j.trigger.Parent: true}
+	for i := 0; i < len(j.inputs) && len(links) < maxLinks; i++ {
+		if t := j.inputs[i].Trace; !seen[t.Parent] {
+			seen[t.Parent], links = true, append(links, trace.LinkFromContext(inTrace(context.Background(), t)))
+		}
+	}
+	return links
+}
+
+func inTrace(ctx context.Context, t events.Trace) context.Context {
+	return propagation.TraceContext{}.Extract(ctx, propagation.MapCarrier{"traceparent": t.Parent, "tracestate": t.State})
 }
 
 // traceOf gives the trace context of a span that is recorded, or else the one given.
@@ -101,8 +118,13 @@ var gauges = []gauge{
 		}},
 	{"castplan.plan.value", "", "The value of the whole horizon.",
 		ofDecision(func(d *events.Decision) (float64, bool) { return d.Horizon.Value, true })},
-	{"castplan.plan.gap", "", "The gap to the upper bound, while the plan has one.",
-		ofDecision(func(d *events.Decision) (float64, bool) { return d.Metrics.Gap() })},
+	{"castplan.plan.gap", "", "The gap to the upper bound, or NaN while the plan has none.",
+		ofDecision(func(d *events.Decision) (float64, bool) {
+			if gap, proved := d.Metrics.Gap(); proved {
+				return gap, true
+			}
+			return math.NaN(), true
+		})},
 	{"castplan.plan.churn", "", "The share of order slabs that the last decision moved.",
 		ofDecision(func(d *events.Decision) (float64, bool) { return 1 - d.Moves.Share(), true })},
 	{"castplan.pool.size", "", "The patterns in the pool.",

@@ -3,6 +3,7 @@ package service
 import (
 	"context"
 	"errors"
+	"fmt"
 	"strings"
 	"time"
 	"unicode"
@@ -11,7 +12,6 @@ import (
 	"go.opentelemetry.io/otel"
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/codes"
-	"go.opentelemetry.io/otel/propagation"
 	"go.opentelemetry.io/otel/trace"
 
 	"github.com/castplan/castplan/events"
@@ -78,6 +78,9 @@ func (s *Service) write(ctx context.Context, r Request, c Command) (events.Posit
 	defer s.open.RUnlock()
 	if s.closed {
 		return 0, ErrStopping
+	}
+	if err := s.health.fault(); errors.Is(err, events.ErrNewer) {
+		return 0, fmt.Errorf("%w: %w", events.ErrUnavailable, err)
 	}
 	st := s.stream(r.Plant)
 	if st == nil {
@@ -147,7 +150,7 @@ func (st *stream) commit(ctx context.Context, origin events.Origin, compose appe
 // traced submits a write inside a span, which covers its wait for the group.
 func traced(ctx context.Context, st *stream, w *write) {
 	if !trace.SpanContextFromContext(ctx).IsValid() && w.origin.Parent != "" {
-		ctx = propagation.TraceContext{}.Extract(ctx, propagation.MapCarrier{"traceparent": w.origin.Parent, "tracestate": w.origin.State})
+		ctx = inTrace(ctx, w.origin.Trace)
 	}
 	ctx, span := otel.Tracer(instrumentation).Start(ctx, "append")
 	defer span.End()

@@ -30,6 +30,10 @@ const (
 // maxHeader keeps those headers within one AMQP frame, and within NATS's limit.
 const maxHeader = 12 << 10
 
+// maxFailures is how often a command may meet a fault of castplan's own. One that does not
+// pass would hold up every plant's commands for good.
+const maxFailures = 3
+
 // command is a request, in the form of a line of changes.jsonl.
 type command struct {
 	Plant  string          `json:"plant,omitempty" doc:"The plant of a path that does not begin with /v1/plants/. The default is main."`
@@ -62,9 +66,17 @@ func (b *Broker) ServeCommands(ctx context.Context, h http.Handler) error {
 // serve returns nil once a command is done or in the poison queue.
 func (b *Broker) serve(ctx context.Context, h http.Handler, m *message.Message) error {
 	logger := b.options.Logger.With("message_id", headerText(m.UUID))
-	var refused *refusal
+	var (
+		refused  *refusal
+		failures int
+	)
 	err := retry(ctx, logger, "a command failed", func() (err error) {
 		refused, err = run(ctx, h, m)
+		if refused != nil && refused.status == http.StatusInternalServerError {
+			if failures++; failures < maxFailures {
+				return errors.New(refused.reason)
+			}
+		}
 		return err
 	})
 	if err != nil || refused == nil {
@@ -81,7 +93,6 @@ func run(ctx context.Context, h http.Handler, m *message.Message) (refused *refu
 		return &refusal{status: http.StatusBadRequest, reason: err.Error()}, nil
 	}
 	defer func() {
-		// It would panic again at each try, and hold up the queue for good.
 		if p := recover(); p != nil {
 			refused = &refusal{status: http.StatusInternalServerError, reason: fmt.Sprint("the command caused a panic: ", p)}
 		}
@@ -95,7 +106,7 @@ func run(ctx context.Context, h http.Handler, m *message.Message) (refused *refu
 	var problem struct{ Detail string }
 	_ = json.Unmarshal(w.body.Bytes(), &problem) // the status's own text serves for any other body
 	reason := cmp.Or(problem.Detail, http.StatusText(status))
-	if status >= 500 || status == http.StatusTooManyRequests || ctx.Err() != nil {
+	if status > http.StatusInternalServerError || status == http.StatusTooManyRequests || ctx.Err() != nil {
 		return nil, fmt.Errorf("%d: %s", status, reason)
 	}
 	return &refusal{status, reason, strings.TrimSpace(w.body.String())}, nil
@@ -168,7 +179,7 @@ func (c *command) target() (*url.URL, error) {
 
 // poisonOf gives a command's own body and id, with the reason in headers.
 func poisonOf(m *message.Message, r *refusal) *message.Message {
-	p := message.NewMessage(m.UUID, m.Payload)
+	p := message.NewMessage(headerText(m.UUID), m.Payload)
 	p.Metadata[reasonHeader] = headerText(r.reason)
 	p.Metadata[statusHeader] = strconv.Itoa(r.status)
 	p.Metadata[messageIDHeader] = headerText(m.UUID)

@@ -123,6 +123,8 @@ func TestALastingFaultGoesToThePoisonQueueWithItsReason(t *testing.T) {
 				http.Error(w, problem, http.StatusUnprocessableEntity)
 			case "panic":
 				panic("oh")
+			case "broken":
+				w.WriteHeader(http.StatusInternalServerError)
 			case "wordy":
 				http.Error(w, `{"detail":"`+strings.Repeat("é", 1<<18)+`"}`, http.StatusConflict)
 			}
@@ -137,6 +139,7 @@ func TestALastingFaultGoesToThePoisonQueueWithItsReason(t *testing.T) {
 			{"empty", "", "400", "is not {"},
 			{"read", `{"method": "GET", "path": "/plan"}`, "400", `"GET" is not POST`},
 			{"panic", good, "500", "panic: oh"},
+			{"broken", good, "500", "Internal Server Error"},
 			// NATS takes this one, but not with its reason.
 			{"wordy", good + strings.Repeat(" ", 1<<20-1000), "409", "ééé…"},
 		}
@@ -145,7 +148,7 @@ func TestALastingFaultGoesToThePoisonQueueWithItsReason(t *testing.T) {
 			c.send(m.id, m.body)
 		}
 		c.send("good", good)
-		if got := h.await(t, 4); !slices.Equal(got, []string{"refused", "panic", "wordy", "good"}) {
+		if got := h.await(t, 9); !slices.Equal(got, []string{"refused", "panic", "panic", "panic", "broken", "broken", "broken", "wordy", "good"}) {
 			t.Errorf("got %v", got)
 		}
 		poison := c.drain(poisonTopic)
@@ -162,6 +165,18 @@ func TestALastingFaultGoesToThePoisonQueueWithItsReason(t *testing.T) {
 			t.Errorf("got %s", got)
 		}
 	})
+}
+
+// AMQP has no room for such an id, and NATS none for it twice.
+func TestAHugeIDHoldsUpNoCommand(t *testing.T) {
+	s, h := testbroker.NATS(t), &handler{}
+	serve(t, open(t, s.URL, Options{}), h)
+	c := dial(t, s.URL)
+	c.send(strings.Repeat("x", 60_000), "no command")
+	c.send("good", `{"method": "POST", "path": "/replan"}`)
+	if got := h.await(t, 1); got[0] != "good" || len(c.drain(poisonTopic)) != 1 {
+		t.Errorf("got %v", got)
+	}
 }
 
 var commandCases = map[string]string{

@@ -1,9 +1,11 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -46,6 +48,9 @@ func runCopy(cmd *cobra.Command, source, target string) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, to.Close()) }()
+	if err := checkUnserved(ctx, to); err != nil {
+		return err
+	}
 	copied, err := service.Copy(ctx, from, to)
 	if err != nil {
 		return err
@@ -56,4 +61,14 @@ func runCopy(cmd *cobra.Command, source, target string) (err error) {
 		}
 		fmt.Fprintf(w, "Copied %s and %s.\n", counted(len(copied.Plants), "plant"), counted(copied.Tokens, "new token"))
 	})
+}
+
+// checkUnserved does for any store what the claim does for a SQLite file.
+func checkUnserved(ctx context.Context, to store) error {
+	const name = "copy"
+	roll, err := to.Attend(ctx, name, -time.Hour) // It is never alive itself.
+	if err = errors.Join(err, to.Leave(ctx, name)); err == nil && len(roll.Instances) > 0 {
+		return fmt.Errorf("a service is running on the target (%s): stop it first, and allow 7 s after a crash", roll.Instances[0])
+	}
+	return err
 }

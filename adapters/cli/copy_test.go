@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 )
 
 // A backup of a live store serves the same plan, behind the same tokens.
@@ -48,5 +49,23 @@ func TestErrorsHoldNoPassword(t *testing.T) {
 	}
 	if help := succeed(t, "serve", "--help") + succeed(t, "import", "--help"); strings.Contains(help, "hunter2") {
 		t.Errorf("the help is %s", help)
+	}
+}
+
+// PostgreSQL has no file to lock, so the instances' own roll tells.
+func TestCopyRefusesATargetThatIsServed(t *testing.T) {
+	to, err := openOrMakeStore(t.Context(), filepath.Join(t.TempDir(), "to.db"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer to.Close()
+	if err := checkUnserved(t.Context(), to); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := to.Attend(t.Context(), "a server", time.Hour); err != nil {
+		t.Fatal(err)
+	}
+	if err := checkUnserved(t.Context(), to); err == nil || !strings.Contains(err.Error(), "(a server)") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -109,13 +109,7 @@ func (r *replay) run(cmd *cobra.Command) error {
 // plants gives those to replay: just one for --policy and --head. A plant whose events
 // are all gone is still audited if there is a head to hold against it.
 func (r *replay) plants(ctx context.Context, s store) ([]string, error) {
-	list := s.Plants
-	if thorough, ok := s.(interface {
-		NamedPlants(context.Context) ([]string, error)
-	}); ok {
-		list = thorough.NamedPlants
-	}
-	plants, err := list(ctx)
+	plants, err := s.Plants(ctx)
 	switch o := r.options; {
 	case err != nil:
 		return nil, err

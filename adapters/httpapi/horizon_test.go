@@ -70,7 +70,10 @@ func TestThePlanAsB2MML(t *testing.T) {
 		defer response.Body.Close()
 		return response.StatusCode, response.Header.Get("Content-Type")
 	}
-	for accept, want := range map[string]string{"application/xml": plainXML, "*/*": plainJSON, "application/xml;q=0.5, application/json": plainJSON} {
+	for accept, want := range map[string]string{
+		"application/xml": plainXML, "*/*": plainJSON, "application/xml;q=0.5, application/json": plainJSON,
+		"Application/XML": plainXML, "application/xml;charset=UTF-8;q=0.9, application/json;q=0.1": plainXML,
+	} {
 		if status, kind := get(accept); status != http.StatusOK || kind != want {
 			t.Errorf("%s: got %d, %s", accept, status, kind)
 		}

@@ -26,6 +26,11 @@ const (
 	// stallTimeout drops a client that has stopped reading. A subscriber can resume.
 	stallTimeout = 2 * time.Minute
 	stallChunk   = 256 << 10
+
+	// The server itself discards a body of less than discardFrom.
+	discardFrom    = 256 << 10
+	discardLull    = 500 * time.Millisecond
+	discardTimeout = 10 * time.Second
 )
 
 // paced bounds what a slow client can hold: the time to send a body, the memory of
@@ -37,12 +42,31 @@ func paced(next http.Handler, uploads *semaphore.Weighted) http.Handler {
 		if r.ContentLength != 0 {
 			_ = control.SetReadDeadline(time.Now().Add(bodyTimeout))
 			body := &meteredBody{ReadCloser: http.MaxBytesReader(w, r.Body, maxBodyBytes), control: control, uploads: uploads}
-			defer func() { uploads.Release(body.held) }()
+			defer func(sent *http.Request) {
+				uploads.Release(body.held)
+				// A client that waits for leave to send has none until its body is read.
+				if !body.ended && (body.read > 0 || sent.Header.Get("Expect") == "") {
+					discard(sent, control)
+				}
+			}(r)
 			r = r.WithContext(r.Context())
 			r.Body = body
 		}
 		next.ServeHTTP(impatient{w, control}, r)
 	})
+}
+
+// discard sends a refusal, and reads on while the body keeps coming. Many clients look for an
+// answer only once they have sent it all, and a closed connection is all that they would see.
+func discard(r *http.Request, control *http.ResponseController) {
+	if 0 < r.ContentLength && r.ContentLength < discardFrom || control.Flush() != nil {
+		return
+	}
+	for end := time.Now().Add(discardTimeout); time.Now().Before(end) && control.SetReadDeadline(time.Now().Add(discardLull)) == nil; {
+		if _, err := io.CopyN(io.Discard, r.Body, discardFrom); err != nil {
+			return
+		}
+	}
 }
 
 // meteredBody is charged for bytes as they come, not for those that were promised.
@@ -51,6 +75,7 @@ type meteredBody struct {
 	control    *http.ResponseController
 	uploads    *semaphore.Weighted
 	read, held int64
+	ended      bool
 }
 
 func (b *meteredBody) Read(p []byte) (int, error) {
@@ -63,6 +88,7 @@ func (b *meteredBody) Read(p []byte) (int, error) {
 		b.held += due
 	}
 	if errors.Is(err, io.EOF) {
+		b.ended = true
 		_ = b.control.SetReadDeadline(time.Time{})
 	}
 	return n, err

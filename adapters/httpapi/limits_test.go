@@ -96,6 +96,13 @@ func TestSlowClientsHoldUpNoOne(t *testing.T) {
 	s.ok("GET", root+"/plan?wait=2m", "")
 }
 
+// Many clients send all of a body before they read, and must still learn why it was refused.
+func TestARefusalOutlastsItsBody(t *testing.T) {
+	s := newYard(t)
+	s.expectLine(s.dial(postHead+"%s", maxBodyBytes+1, make([]byte, maxBodyBytes)), "HTTP/1.1 413")
+	s.expectLine(s.dial(strings.Replace(postHead, "/orders", "/nowhere", 1)+"%s", maxBodyBytes, make([]byte, maxBodyBytes-1)), "HTTP/1.1 404")
+}
+
 // Large uploads share a budget, which they give back. Small ones need none.
 func TestUploadsShareABudget(t *testing.T) {
 	s := newYard(t)

@@ -7,10 +7,11 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/danielgtaylor/huma/v2"
-	"github.com/danielgtaylor/huma/v2/negotiation"
+	"github.com/munnerz/goautoneg"
 
 	"github.com/castplan/castplan/adapters/b2mml"
 	"github.com/castplan/castplan/domain"
@@ -82,7 +83,7 @@ func (a *api) getPlan(ctx context.Context, in *planParams) (*planAnswer, error) 
 	}
 	var body bytes.Buffer
 	answer := &planAnswer{Status: http.StatusOK, ContentType: plainJSON, Vary: "Accept"}
-	if kind := negotiation.SelectQValueFast(in.Accept, []string{plainJSON, plainXML, "text/xml"}); kind == "" || kind == plainJSON {
+	if kind := goautoneg.Negotiate(strings.ToLower(in.Accept), []string{plainJSON, plainXML, "text/xml"}); kind == "" || kind == plainJSON {
 		d, encoder := p.Decision, json.NewEncoder(&body)
 		encoder.SetEscapeHTML(false)
 		err = encoder.Encode(planBody{*p.Plan, d.Horizon, d.Revision, d.BasedOn, d.PlanHash, d.Unrollable, released{p.Released.Casts, p.Released.Allocations}})

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -45,7 +46,7 @@ func (s *Store) AppendInTurn(ctx context.Context, plant string, compose func() (
 		err = exec(`SELECT pg_advisory_xact_lock(hashtextextended('castplan/plant/' || $1, 0))`, plant)
 	}
 	if err == nil {
-		b, err = compose()
+		b, err = keptAlive(compose, func() { _ = exec(`SELECT 1`) }) // the append fails in its turn
 	}
 	if err == nil {
 		err = s.append(ctx, conn, b)
@@ -55,6 +56,26 @@ func (s *Store) AppendInTurn(ctx context.Context, plant string, compose func() (
 		return err
 	}
 	return s.announce(b, exec(`COMMIT`))
+}
+
+// keptAlive gives a sign of life every second while a batch is composed. The server ends a
+// transaction that is silent for longer, as that of a paused process is.
+func keptAlive(compose func() (events.Batch, error), sign func()) (events.Batch, error) {
+	var signs sync.WaitGroup
+	composed := make(chan struct{})
+	defer signs.Wait()
+	defer close(composed)
+	signs.Go(func() {
+		for tick := time.Tick(time.Second); ; {
+			select {
+			case <-tick:
+				sign()
+			case <-composed:
+				return
+			}
+		}
+	})
+	return compose()
 }
 
 func (s *Store) announce(b events.Batch, err error) error {

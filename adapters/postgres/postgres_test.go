@@ -126,6 +126,15 @@ func TestAPausedInstanceBlocksNoOneForLong(t *testing.T) {
 	}
 }
 
+// A large import takes longer to judge than a paused instance is waited for.
+func TestASlowBatchKeepsItsTurn(t *testing.T) {
+	t.Parallel()
+	must(t, openStore(t, testpg.URL(t)).AppendInTurn(t.Context(), "a plant", func() (events.Batch, error) {
+		time.Sleep(4 * time.Second)
+		return batch(0), nil
+	}))
+}
+
 // A crash is a passing fault: nothing answered is lost, and wake-ups resume.
 func TestRecoversFromACrash(t *testing.T) {
 	t.Parallel()

@@ -27,6 +27,11 @@ func raced(err error) bool {
 	return c == code.SQLITE_ERROR || c == code.SQLITE_BUSY
 }
 
+func unwritable(err error) bool {
+	c := primaryCode(err)
+	return c == code.SQLITE_READONLY || c == code.SQLITE_CANTOPEN
+}
+
 func primaryCode(err error) int {
 	if e, ok := errors.AsType[*sqlite.Error](err); ok {
 		return e.Code() & 0xff

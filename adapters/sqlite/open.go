@@ -26,7 +26,10 @@ const (
 	writerOptions = "mode=rw&_txlock=immediate&_pragma=busy_timeout(10000)&_pragma=synchronous(FULL)&_pragma=fullfsync(1)" +
 		"&_pragma=journal_size_limit(67108864)"
 	readerOptions = "mode=rw&_pragma=busy_timeout(10000)&_pragma=query_only(1)"
-	maxReaders    = 4
+	// A reader of a file in write-ahead mode makes two more beside it, unless it is told
+	// that nobody writes.
+	archiveOptions = "mode=ro&immutable=1"
+	maxReaders     = 4
 
 	now = `CAST(unixepoch('subsec') * 1000 AS INTEGER)`
 
@@ -51,7 +54,7 @@ func Open(ctx context.Context, path string) (*Store, error) {
 	if err := create(path); err != nil {
 		return nil, fmt.Errorf("open the store: %w", err)
 	}
-	return open(path, writerOptions, func(s *Store, m *goose.Provider) (err error) {
+	return open(path, writerOptions, readerOptions, func(s *Store, m *goose.Provider) (err error) {
 		for range migrationTries {
 			if err = s.migrate(ctx, m); !raced(err) {
 				break
@@ -68,22 +71,27 @@ func OpenReadOnly(ctx context.Context, path string) (*Store, error) {
 	if _, err := os.Stat(path); err != nil {
 		return nil, fmt.Errorf("open the store: %w", err)
 	}
-	return open(path, readerOptions, func(s *Store, _ *goose.Provider) error {
+	prepare := func(s *Store, _ *goose.Provider) error {
 		version, err := s.version(ctx)
 		if err == nil && version == 0 {
 			return errors.New("it is empty")
 		}
 		s.db.LogOnly = version == 1
 		return err
-	})
+	}
+	s, err := open(path, readerOptions, readerOptions, prepare)
+	if _, inUse := os.Stat(path + "-wal"); unwritable(err) && errors.Is(inUse, os.ErrNotExist) {
+		return open(path, archiveOptions, archiveOptions, prepare)
+	}
+	return s, err
 }
 
-func open(path, options string, prepare func(*Store, *goose.Provider) error) (_ *Store, err error) {
+func open(path, writing, reading string, prepare func(*Store, *goose.Provider) error) (_ *Store, err error) {
 	s := &Store{db: sqlstore.Config{Explain: explain, Now: now}}
-	if s.db.Writer, err = connect(path, options, 1); err != nil {
+	if s.db.Writer, err = connect(path, writing, 1); err != nil {
 		return nil, fmt.Errorf("open the store: %w", err)
 	}
-	if s.db.Reader, err = connect(path, readerOptions, maxReaders); err != nil {
+	if s.db.Reader, err = connect(path, reading, maxReaders); err != nil {
 		return nil, errors.Join(fmt.Errorf("open the store: %w", err), s.db.Writer.Close())
 	}
 	var m *goose.Provider

@@ -88,12 +88,30 @@ func TestOpenReadOnly(t *testing.T) {
 	if _, made := os.Stat(path); !errors.Is(err, os.ErrNotExist) || made == nil {
 		t.Fatalf("got %v; a file was made: %t", err, made == nil)
 	}
-	must(t, openStore(t, path).Advance(t.Context(), "p", "mes", 4))
+	must(t, openStore(t, path).SaveSnapshot(t.Context(), "p", 4, []byte("kept")))
 	reader, err := OpenReadOnly(t.Context(), path)
 	must(t, err)
 	defer reader.Close()
-	if at, err := reader.Checkpoint(t.Context(), "p", "mes"); at != 4 || reader.Advance(t.Context(), "p", "mes", 5) == nil {
-		t.Errorf("read %d, %v; or could write", at, err)
+	if data, err := reader.Snapshot(t.Context(), "p", 4); string(data) != "kept" || reader.DropSnapshot(t.Context(), "p", 4) == nil {
+		t.Errorf("read %q, %v; or could write", data, err)
+	}
+}
+
+// A backup may lie where nothing can be written. Root can write anywhere, so it is kept
+// from the write-ahead log's name by a link that leads nowhere.
+func TestReadsABackupInAFolderThatIsReadOnly(t *testing.T) {
+	dir := t.TempDir()
+	path := filepath.Join(dir, "backup.db")
+	s, err := Open(t.Context(), path)
+	must(t, err)
+	must(t, errors.Join(s.SaveSnapshot(t.Context(), "p", 4, []byte("kept")), s.Close()))
+	must(t, errors.Join(os.Symlink("no/where", path+"-wal"), os.Chmod(path, 0o400), os.Chmod(dir, 0o500)))
+	t.Cleanup(func() { must(t, os.Chmod(dir, 0o700)) })
+	reader, err := OpenReadOnly(t.Context(), path)
+	must(t, err)
+	defer reader.Close()
+	if data, err := reader.Snapshot(t.Context(), "p", 4); string(data) != "kept" {
+		t.Errorf("read %q, %v", data, err)
 	}
 }
 

@@ -3,22 +3,32 @@ package logtest
 import (
 	"errors"
 	"reflect"
+	"slices"
 	"testing"
 	"time"
 
 	"github.com/castplan/castplan/events"
 )
 
-// A checkpoint never goes back, and belongs to one reader of one plant.
+// A checkpoint never goes back, belongs to one reader of one plant, and is only ever at
+// an event of this log.
 func keepsCheckpoints(t *testing.T, open func() events.Store) {
-	store := open()
-	for _, to := range []events.Position{3, 9, 4} {
-		must(t, store.Advance(t.Context(), "p", "mes", to))
+	store, b := open(), events.Batch{Plant: "p"}
+	for p := range events.Position(10) {
+		b.Records = append(b.Records, record(p+1))
 	}
+	must(t, store.Append(t.Context(), b))
+	for _, to := range []events.Position{3, 9, 4, 11} {
+		must(t, store.Advance(t.Context(), "mes", events.Head{Plant: "p", Position: to, Hash: record(to).Hash}))
+	}
+	must(t, store.Advance(t.Context(), "mes", events.Head{Plant: "p", Position: 10, Hash: "of another log"}))
 	for key, want := range map[[2]string]events.Position{{"p", "mes"}: 9, {"p", "erp"}: 0, {"q", "mes"}: 0} {
 		if got, err := open().Checkpoint(t.Context(), key[0], key[1]); err != nil || got != want {
 			t.Errorf("%v: got %d, %v; want %d", key, got, err, want)
 		}
+	}
+	if readers, err := store.Readers(t.Context(), "p"); err != nil || !slices.Equal(readers, []string{"mes"}) {
+		t.Errorf("the readers are %v, %v", readers, err)
 	}
 }
 

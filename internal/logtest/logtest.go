@@ -219,14 +219,14 @@ func opensTogether(t *testing.T, open func() events.Store) {
 	var group sync.WaitGroup
 	for i := range 4 {
 		group.Go(func() {
-			if err := open().Advance(t.Context(), "p", fmt.Sprint(i), 1); err != nil {
+			if err := open().SaveSnapshot(t.Context(), fmt.Sprint(i), 1, []byte("?")); err != nil {
 				t.Error(err)
 			}
 		})
 	}
 	group.Wait()
-	if readers, err := open().Readers(t.Context(), "p"); err != nil || !slices.Equal(readers, []string{"0", "1", "2", "3"}) {
-		t.Errorf("the readers are %v, %v", readers, err)
+	if plants, err := open().Plants(t.Context()); err != nil || !slices.Equal(plants, []string{"0", "1", "2", "3"}) {
+		t.Errorf("the plants are %v, %v", plants, err)
 	}
 }
 

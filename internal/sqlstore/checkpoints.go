@@ -24,10 +24,11 @@ func (t Tables) Readers(ctx context.Context, plant string) ([]string, error) {
 }
 
 // Advance implements events.Checkpoints.
-func (t Tables) Advance(ctx context.Context, plant, reader string, to events.Position) error {
+func (t Tables) Advance(ctx context.Context, reader string, to events.Head) error {
 	_, err := t.exec(ctx, "store a checkpoint", `
-		INSERT INTO checkpoints (plant, reader, position) VALUES ($1, $2, $3)
+		INSERT INTO checkpoints (plant, reader, position)
+		SELECT plant, $1, position FROM events WHERE plant = $2 AND position = $3 AND hash = $4
 		ON CONFLICT (plant, reader) DO UPDATE SET position = excluded.position WHERE checkpoints.position < excluded.position`,
-		plant, reader, to)
+		reader, to.Plant, to.Position, to.Hash)
 	return err
 }

@@ -46,9 +46,13 @@ func (t Tables) Heads(ctx context.Context) ([]events.Head, error) {
 		FROM events f WHERE f.position = 1 ORDER BY f.plant`)
 }
 
-// Plants implements events.Log.
+// Plants implements events.Store.
 func (t Tables) Plants(ctx context.Context) ([]string, error) {
-	return list(ctx, t, "list the plants", column[string], `SELECT plant FROM events WHERE position = 1 ORDER BY plant`)
+	query := `SELECT plant FROM events UNION SELECT plant FROM receipts`
+	if !t.cfg.LogOnly {
+		query += ` UNION SELECT plant FROM checkpoints UNION SELECT plant FROM snapshots`
+	}
+	return list(ctx, t.bulk(), "list the plants", column[string], query+` ORDER BY plant`)
 }
 
 // Receipt implements events.Log.
