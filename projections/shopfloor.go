@@ -20,8 +20,8 @@ func (b *Book) applyShopFloor(p events.Payload) {
 	case *events.CastAborted:
 		b.end(work, status, p.Outcome, p.ChargesPoured)
 	case *events.AllocationProduced:
-		b.spend(p.ID)
 		b.end(work, status, p.Outcome, allCharges)
+		b.spend(p.ID) // as the ERP last listed it
 	case *events.AllocationAborted:
 		b.Commitments.remove(workKey(work))
 	case *events.SlabScrapped:

@@ -23,6 +23,8 @@ type Command struct {
 	revision int
 	// release has no judge until it is known what time it is.
 	release bool
+	// lookingBack gives the command that takes this one's place, from the state at that revision.
+	lookingBack func(*projections.State) Command
 	// effort is a replan's.
 	effort int
 }
@@ -48,8 +50,24 @@ func (s *Service) Do(ctx context.Context, r Request, c Command) (events.Position
 	if c.release {
 		return s.release(ctx, r, c)
 	}
+	c, err := s.lookBack(ctx, r.Plant, c)
+	if err != nil {
+		return 0, err
+	}
 	p, err := s.write(ctx, r, c)
 	return p, s.explainAbsence(ctx, r.Plant, c.work, c.revision, err)
+}
+
+// lookBack reads the past for a command that needs it, which no judge may do.
+func (s *Service) lookBack(ctx context.Context, plant string, c Command) (Command, error) {
+	if c.lookingBack == nil || c.revision == 0 {
+		return c, nil
+	}
+	then, err := s.stateOfRevision(ctx, plant, c.revision)
+	if err != nil {
+		return c, err
+	}
+	return c.lookingBack(then), nil
 }
 
 // Import adds or amends any parts of a case.

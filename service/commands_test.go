@@ -56,6 +56,18 @@ func TestAPlantMayNotOrphanRows(t *testing.T) {
 }
 
 // Rows need a plant, and the refusal leaves no plant behind.
+func TestAFacilityTakesItsPastRowsWithIt(t *testing.T) {
+	parts := yard()
+	parts.Capacity = []domain.Capacity{{Date: day, Facility: "HT", Max: 3}, {Date: day, Facility: "UT", Max: 3}}
+	s := newShop(t, Config{solve: matchPairs}, parts)
+	s.turn(day+1, "")
+	parts.Plant.Finishing = parts.Plant.Finishing[:1]
+	s.did(s.Do(t.Context(), anyone, Import(Parts{Plant: parts.Plant})))
+	if rows := s.stream("main").view().Book.Capacity.Rows(); len(rows) != 1 || rows[0].Facility != "UT" {
+		t.Errorf("the rows are %+v", rows)
+	}
+}
+
 func TestRowsBeforeThePlantAreRefused(t *testing.T) {
 	r := newRig(t, Config{})
 	if _, err := r.Do(t.Context(), anyone, Import(pairs("a"))); !errors.Is(err, ErrConflict) || r.stream("main") != nil {

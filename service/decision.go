@@ -86,23 +86,26 @@ func (j *job) measure(d *events.Decision, open *domain.Plan) {
 	}
 }
 
-// droppedRush lists the rush orders that the last plan completed and this one does not.
+// droppedRush lists the rush orders that were complete, with the last plan and the work that
+// was released or produced, and that no longer are.
 func (j *job) droppedRush(open *domain.Plan) []string {
 	dropped := []string{}
 	if j.previous.Plan == nil {
 		return dropped
 	}
 	before, after := j.previous.Plan.PlatesByOrder(), open.PlatesByOrder()
-	complete := make(map[string]bool, len(before))
+	short := map[string]bool{}
 	for i := range j.previous.Case.Orders {
-		if o := &j.previous.Case.Orders[i]; o.MinPlates > 0 && before[o.ID] >= o.MinPlates {
-			complete[o.ID] = true
+		if o := &j.previous.Case.Orders[i]; before[o.ID] < o.MinPlates {
+			short[o.ID] = true
 		}
 	}
 	c := j.horizon.Open
 	for i := range c.Orders {
-		if o := &c.Orders[i]; o.DueDate <= c.Policy.RushUntil() && complete[o.ID] && after[o.ID] < o.MinPlates {
-			dropped = append(dropped, o.ID)
+		if o := &c.Orders[i]; o.DueDate <= c.Policy.RushUntil() && after[o.ID] < o.MinPlates && !short[o.ID] {
+			if was, _ := j.basis.Order(o.ID); was.MinPlates > 0 {
+				dropped = append(dropped, o.ID)
+			}
 		}
 	}
 	slices.Sort(dropped)

@@ -1,14 +1,18 @@
 package service
 
 import (
+	"context"
+	"fmt"
 	"math"
 	"reflect"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/events"
+	"github.com/castplan/castplan/planner"
 	"github.com/castplan/castplan/projections"
 )
 
@@ -29,7 +33,7 @@ func TestTheLifeCycleOfACast(t *testing.T) {
 	s.expectCasts(s.did(s.Do(ctx, anyone, Release(c1, 1))), "C1 released 00:00", "C2 planned 05:00")
 	conflict(s.Do(ctx, anyone, Pin(c1, 0)))
 	conflict(s.Do(ctx, anyone, Release(c1, 0)))
-	conflict(s.Do(ctx, anyone, Reject("C1.S1", "")))
+	conflict(s.Do(ctx, anyone, Reject("C1.S1", "", 0)))
 	s.expectCasts(s.produce("C1"), "C2 planned 05:00")
 	conflict(s.Do(ctx, anyone, Produce(c1, nil)))
 	conflict(s.Do(ctx, anyone, Abort(c1, 0, nil)))
@@ -94,6 +98,63 @@ func TestAReleaseWaitsForTheChangesBeforeIt(t *testing.T) {
 	}()
 	g.next(t).finish()
 	shop{r}.refused(ErrConflict)(0, <-refusal)
+}
+
+// Each solve takes in an order that is cancelled before it ends. The pin stops that.
+func TestAStreamOfCancellationsCannotStarveARelease(t *testing.T) {
+	var (
+		s      shop
+		orders atomic.Int32
+	)
+	stream := func(ctx context.Context, m events.Mode, c *domain.Case, previous planner.Previous, o planner.Options) (*planner.Result, error) {
+		result, err := matchPairs(ctx, m, c, previous, o)
+		if orders.Load() == 0 || len(c.Inventory) == 0 || previous.Plan.Allocations[0].Status == domain.Pinned {
+			return result, err
+		}
+		// Item "a" goes to the newest order, which the next change replaces.
+		result.Plan.Allocations[0].MotherPlate.Plates[0].Order = c.Orders[len(c.Orders)-1].ID
+		_, err = s.Do(ctx, anyone, Import(Parts{Orders: pairs("a", fmt.Sprint("z", orders.Add(1))).Orders, Sync: true, Confirmed: new(1)}))
+		return result, err
+	}
+	s = newShop(t, Config{solve: stream}, yard("a"))
+	orders.Store(1)
+	s.put(Parts{Orders: pairs("z1").Orders})
+	waitUntil(t, "the stream has spoilt the plan", func() bool { return orders.Load() > 4 })
+	p := s.did(s.Do(t.Context(), anyone, Release(events.Work{Kind: events.KindAllocation, ID: "a"}, 0)))
+	if got := p.Released.PlatesByOrder(); got["a"] != 1 || s.count(events.TypeAllocationPinned) != 1 {
+		t.Errorf("released %v", got)
+	}
+}
+
+// The plan names only the order, yet the plates to cut are others.
+func TestResizingAnOrderChangesItsCast(t *testing.T) {
+	s, ctx := newShop(t, Config{}, meltShop("C1", "C2")), t.Context()
+	s.did(s.Do(ctx, anyone, Pin(theCast("C1"), 0)))
+	shorter := meltShop("C1").Orders
+	shorter[0].Length -= 10
+	d := s.await(s.put(Parts{Orders: shorter})).Decision
+	if d.Revision != 3 || !slices.Equal(d.Flags.RepairedPins, []events.Work{theCast("C1")}) {
+		t.Errorf("revision %d has the flags %+v", d.Revision, d.Flags)
+	}
+	s.refused(ErrConflict)(s.Do(ctx, anyone, Release(theCast("C1"), 2)))
+	s.did(s.Do(ctx, anyone, Release(theCast("C2"), 2)))
+
+	// A veto that comes late is of the plates that were judged.
+	s.did(s.Do(ctx, anyone, Reject("C1.S1", "camber", 2)))
+	if bans := s.caseAt(Latest).Bans; len(bans) != 1 || bans[0].Plates[0].Length != 10_000 {
+		t.Errorf("the bans are %+v", bans)
+	}
+}
+
+func TestARushOrderThatLosesReleasedPlatesIsFlagged(t *testing.T) {
+	for _, loss := range []Command{Abort(theCast("C1"), 0, nil), Scrap("C1.S1", "")} {
+		s := newShop(t, Config{}, meltShop("C1"))
+		s.release("C1")
+		s.turn(day, "23:00")
+		if got := s.did(s.Do(t.Context(), anyone, loss)).Decision.Flags.DroppedRush; !slices.Equal(got, []string{"C1"}) {
+			t.Errorf("flagged %q", got)
+		}
+	}
 }
 
 // A solve that changes what was pinned while it ran is thrown away.
@@ -222,6 +283,8 @@ func TestTheLifeCycleOfAnAllocation(t *testing.T) {
 		t.Errorf("released %+v", p.Released)
 	}
 	s.expectOpen("")
+	parts.Inventory[0].Length += 10
+	s.put(parts)
 	s.did(s.Do(ctx, anyone, Produce(a, nil)))
 	p := s.did(s.Do(ctx, anyone, Abort(b, 0, nil)))
 	s.put(parts)
@@ -235,9 +298,9 @@ func TestTheLifeCycleOfAnAllocation(t *testing.T) {
 // The ban takes out the other order's slabs of that layout too, and both are flagged.
 func TestAVetoBansTheLayoutUntilItIsLifted(t *testing.T) {
 	s, ctx := newShop(t, Config{}, meltShop("C1", "C2")), t.Context()
-	s.refused(ErrConflict)(s.Do(ctx, anyone, Reject("C1.X1", "")))
-	s.refused(ErrNotFound)(s.Do(ctx, anyone, Reject("typo", "")))
-	p := s.did(s.Do(ctx, anyone, Reject("C1.S1", "camber")))
+	s.refused(ErrConflict)(s.Do(ctx, anyone, Reject("C1.X1", "", 0)))
+	s.refused(ErrNotFound)(s.Do(ctx, anyone, Reject("typo", "", 0)))
+	p := s.did(s.Do(ctx, anyone, Reject("C1.S1", "camber", 0)))
 	bans := s.caseAt(Latest).Bans
 	if len(p.Plan.Casts) != 0 || len(bans) != 1 || bans[0].Reason != "camber" || !slices.Equal(p.Decision.Flags.DroppedRush, []string{"C1", "C2"}) {
 		t.Fatalf("the plan is %q under %+v, with %+v", timesOf(p), bans, p.Decision.Flags)

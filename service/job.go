@@ -23,6 +23,8 @@ const failuresBeforeReplan = 2
 // at based_on, so a replay that sets those two makes the same decision.
 type job struct {
 	horizon *projections.Horizon
+	// book is that at based_on, and basis the one that the last plan was made for.
+	book, basis projections.Book
 	// before is the whole of the last plan, and last its decision, or nil.
 	before *domain.Plan
 	last   *events.Decision
@@ -48,7 +50,7 @@ func newJob(s *projections.State, basedOn events.Position) *job {
 			book.Apply(e.Payload)
 		}
 	}
-	j.horizon = book.Horizon()
+	j.book, j.basis, j.horizon = book, s.Basis.Clone(), book.Horizon()
 	j.takeIn(inputs)
 	if j.last != nil {
 		j.previous = previousOf(s, j.before, inputs)

@@ -103,7 +103,7 @@ func (p *Parts) validate(b *projections.Book) error {
 		problems = slices.Concat(problemsOf(plant.Validate()),
 			orderLedger.orphans(plant, &b.Orders, p.Orders, p.Sync),
 			stockLedger.orphans(plant, &b.Inventory, p.Inventory, p.Sync),
-			capacityLedger.orphans(plant, &b.Capacity, p.Capacity, p.Sync),
+			capacityLedger.orphans(plant, &b.Capacity, slices.Concat(p.Capacity, p.bygone(b)), p.Sync && p.Capacity != nil),
 			orphanedWork(plant, b))
 	case b.Plant != nil:
 		plant = &b.Plant.Plant
@@ -118,6 +118,17 @@ func (p *Parts) validate(b *projections.Book) error {
 		stockLedger.problems(plant, &b.Inventory, p.Inventory, p.Sync),
 		capacityLedger.problems(plant, &b.Capacity, p.Capacity, p.Sync),
 		banLedger.problems(plant, &b.Bans, p.Bans, p.Sync)).Err()
+}
+
+// bygone gives the capacity rows of past days for facilities that a new plant lacks. They
+// leave with their facility.
+func (p *Parts) bygone(b *projections.Book) []domain.Capacity {
+	if p.Plant == nil {
+		return nil
+	}
+	return slices.DeleteFunc(b.Capacity.Rows(), func(row domain.Capacity) bool {
+		return row.Date >= b.Clock.Date || domain.ValidateCapacity(p.Plant, []domain.Capacity{row}) == nil
+	})
 }
 
 func problemsOf(err error) domain.Problems {
@@ -206,6 +217,13 @@ func (p *Parts) changes(b *projections.Book) ([]events.Payload, *Preview, error)
 	c.Capacity = capacityLedger.compare(&c, &b.Capacity, p.Capacity, func(row domain.Capacity) (domain.Capacity, bool) {
 		return b.Capacity.Get(capacityLedger.key(row))
 	})
+	if !p.Sync || p.Capacity == nil { // Else they are cancelled with the rest.
+		for _, row := range p.bygone(b) {
+			if !slices.ContainsFunc(p.Capacity, func(sent domain.Capacity) bool { return capacityLedger.key(sent) == capacityLedger.key(row) }) {
+				c.payloads = append(c.payloads, capacityLedger.cancel(row))
+			}
+		}
+	}
 	c.Bans = banLedger.compare(&c, &b.Bans, p.Bans, func(ban domain.Ban) (domain.Ban, bool) { return b.Bans.Get(ban.ID) })
 	return c.payloads, &c.Preview, nil
 }

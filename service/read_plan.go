@@ -8,6 +8,7 @@ import (
 
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/events"
+	"github.com/castplan/castplan/projections"
 )
 
 // Planned is a plan and the decision that last made or confirmed it. They are
@@ -108,6 +109,14 @@ func (s *Service) PlanOfRevision(ctx context.Context, plant string, n int) (Plan
 		return Planned{}, err
 	}
 	return s.PlanAt(ctx, plant, at)
+}
+
+func (s *Service) stateOfRevision(ctx context.Context, plant string, n int) (*projections.State, error) {
+	at, err := s.revisionPosition(ctx, plant, n)
+	if err != nil {
+		return nil, err
+	}
+	return s.stateAt(ctx, plant, at)
 }
 
 // PlanAt gives the plan that stood at a position.

@@ -138,7 +138,7 @@ func commandOf(p events.Payload) Command {
 		return Scrap(p.ID, p.Reason)
 	case *events.LayoutBanned:
 		if p.Slab != "" {
-			return Reject(p.Slab, p.Reason)
+			return Reject(p.Slab, p.Reason, 0)
 		}
 	}
 	return Command{}

@@ -91,7 +91,7 @@ func newChronicle(t *testing.T, solver lp.Solver, spec synthetic.Spec) *chronicl
 		must(t, err)
 	}
 	_, steel := c.firstPlanned(events.KindCast)
-	c.settled(c.Do(ctx, anyone, Reject(orderSlabsOf(steel)[0], "too wide")))
+	c.settled(c.Do(ctx, anyone, Reject(orderSlabsOf(steel)[0], "too wide", 0)))
 	cast, _ := c.firstPlanned(events.KindCast)
 	c.settled(c.Do(ctx, anyone, Pin(cast, 0)))
 	for _, change := range changes {

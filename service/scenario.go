@@ -21,14 +21,17 @@ type Scenario struct {
 }
 
 // Supposing takes the changes of a scenario.
-type Supposing struct{ fork *fork }
+type Supposing struct {
+	fork  *fork
+	plant string
+}
 
 // Scenario lets suppose make changes, and revises a copy of the plan for all of them at
 // once, as the service would.
 func (s *Service) Scenario(ctx context.Context, plant string, suppose func(context.Context, Supposing) error) (Scenario, error) {
 	return inTurn(ctx, s, s.desk.studies, plant, func(ctx context.Context, live *fork) (Scenario, error) {
 		f := live.rewind().again()
-		if err := suppose(ctx, Supposing{f}); err != nil {
+		if err := suppose(ctx, Supposing{f, plant}); err != nil {
 			return Scenario{}, err
 		}
 		if _, err := f.decide(ctx); err != nil {
@@ -49,11 +52,7 @@ func (s *Service) Scenario(ctx context.Context, plant string, suppose func(conte
 func (s *Service) Differ(ctx context.Context, plant string, from, to int) (domain.Difference, error) {
 	var states []*projections.State
 	for _, revision := range []int{from, to} {
-		at, err := s.revisionPosition(ctx, plant, revision)
-		if err != nil {
-			return domain.Difference{}, err
-		}
-		state, err := s.stateAt(ctx, plant, at)
+		state, err := s.stateOfRevision(ctx, plant, revision)
 		if err != nil {
 			return domain.Difference{}, err
 		}
@@ -81,6 +80,10 @@ const maxScenarioEffort = 12_000
 func (s Supposing) Do(ctx context.Context, c Command) error {
 	if c.effort > maxScenarioEffort {
 		return refuse(ErrInvalid, "a scenario's effort is at most %d, not %d", maxScenarioEffort, c.effort)
+	}
+	c, err := s.fork.service.lookBack(ctx, s.plant, c)
+	if err != nil {
+		return err
 	}
 	if err := s.fork.run(c); !errors.Is(err, errBehind) {
 		return err

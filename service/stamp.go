@@ -93,7 +93,10 @@ func steelByWork(p *domain.Plan) map[events.Work]steel {
 // ones that did not come through unchanged.
 func (j *job) stamp(plan *domain.Plan, revision int) (repaired []events.Work) {
 	before, after := steelByWork(j.previous.Plan), steelByWork(plan)
-	unchanged := func(w events.Work) bool { return reflect.DeepEqual(before[w].bare, after[w].bare) }
+	unchanged := func(w events.Work) bool {
+		return reflect.DeepEqual(before[w].bare, after[w].bare) &&
+			(j.causes.Counts[events.TypeOrderAmended]+j.causes.Counts[events.TypeOrderCancelled] == 0 || !resized(steelOf(plan, w), &j.basis, &j.book))
+	}
 	plan.Allocations = slices.Clone(plan.Allocations)
 	for w, standing := range standings(plan) {
 		switch old := before[w]; {

@@ -60,6 +60,25 @@ func steelOf(p *domain.Plan, w events.Work) *domain.Plan {
 	return steel
 }
 
+func either(w events.Work, ofCast, ofAllocation events.Payload) []events.Payload {
+	if w.Kind == events.KindCast {
+		return []events.Payload{ofCast}
+	}
+	return []events.Payload{ofAllocation}
+}
+
+// resized reports whether an order in some steel asks for other plates in one book than in
+// the other. A plan names only the order, so it does not show that itself.
+func resized(steel *domain.Plan, then, now *projections.Book) bool {
+	for id := range steel.PlatesByOrder() {
+		was, _ := then.Orders.Get(id)
+		if is, _ := now.Orders.Get(id); projections.SpecOf(is) != projections.SpecOf(was) {
+			return true
+		}
+	}
+	return false
+}
+
 // standingOf gives that of the one cast or allocation in a plan.
 func standingOf(steel *domain.Plan) *domain.Standing {
 	if len(steel.Casts) > 0 {

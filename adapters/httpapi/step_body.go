@@ -31,7 +31,12 @@ type abortBody struct {
 	Lost          []string `json:"lost_slabs,omitempty" doc:"The slabs of those charges that gave nothing."`
 }
 
-type reasonBody struct {
+type rejectBody struct {
+	Reason   string `json:"reason,omitempty" maxLength:"256"`
+	Revision int    `json:"revision,omitempty" minimum:"1" doc:"Ban the layout that the slab had in this revision."`
+}
+
+type scrapBody struct {
 	Reason string `json:"reason,omitempty" maxLength:"256"`
 }
 

@@ -29,8 +29,18 @@ var steps = slices.Concat(workKinds[0].lifeCycle(), workKinds[1].lifeCycle(), []
 	deletion("/orders/{id}", "cancel-order", "Cancel an order", service.CancelOrder),
 	deletion("/inventory/{id}", "remove-stock", "Remove a stock item", service.RemoveStock),
 	deletion("/bans/{id}", "lift-ban", "Allow a layout again", service.LiftBan),
-	verdict("/slabs/{id}/scrap", "scrap-slab", "Write off a released or produced slab", service.Scrap),
-	verdict("/slabs/{id}/reject", "reject-slab", "Ban the layout of a planned slab", service.Reject),
+	{
+		method: http.MethodPost, path: "/slabs/{id}/scrap", id: "scrap-slab", summary: "Write off a released or produced slab",
+		keys: []string{"reason"}, body: optionalBody[scrapBody],
+		command: func(ids []string, b stepBody) (service.Command, error) { return service.Scrap(ids[0], b.reason), nil },
+	},
+	{
+		method: http.MethodPost, path: "/slabs/{id}/reject", id: "reject-slab", summary: "Ban the layout of a planned slab",
+		keys: []string{"reason", "revision"}, body: optionalBody[rejectBody],
+		command: func(ids []string, b stepBody) (service.Command, error) {
+			return service.Reject(ids[0], b.reason, b.revision), nil
+		},
+	},
 	{
 		method: http.MethodDelete, path: "/capacity/{date}/{facility}", id: "restore-capacity", summary: "Drop an override of a facility's limits",
 		command: func(ids []string, _ stepBody) (service.Command, error) {
@@ -57,13 +67,6 @@ func deletion(path, id, summary string, command func(id string) service.Command)
 	return step{
 		method: http.MethodDelete, path: path, id: id, summary: summary,
 		command: func(ids []string, _ stepBody) (service.Command, error) { return command(ids[0]), nil },
-	}
-}
-
-func verdict(path, id, summary string, command func(slab, reason string) service.Command) step {
-	return step{
-		method: http.MethodPost, path: path, id: id, summary: summary, keys: []string{"reason"}, body: optionalBody[reasonBody],
-		command: func(ids []string, b stepBody) (service.Command, error) { return command(ids[0], b.reason), nil },
 	}
 }
 

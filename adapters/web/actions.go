@@ -26,7 +26,7 @@ var actions = map[string]action{
 	"produced": step("produced", "is produced", "lost_slabs"),
 	"abort":    step("abort", "is aborted", "charges_poured", "lost_slabs"),
 	"scrap":    step("scrap", "is scrapped, and its plates are owed again", "reason"),
-	"reject":   step("reject", "is rejected, and its layout banned", "reason"),
+	"reject":   step("reject", "is rejected, and its layout banned", "reason", "revision"),
 
 	"cancel": removal("/orders/", "Order %s is cancelled."),
 	"remove": removal("/inventory/", "Item %s is out of the yard."),

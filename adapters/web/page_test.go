@@ -32,7 +32,7 @@ func TestEveryLinkLeadsToAViewInWhichTextStaysText(t *testing.T) {
 	d.plan()
 	_, err = d.service.Do(t.Context(), tester, service.Abort(cast, 1, []string{rolledSlab(p.Plan.Casts[0]).ID}))
 	must(t, err)
-	_, err = d.service.Do(t.Context(), tester, service.Reject(rolledSlab(d.plan().Plan.Casts[0]).ID, hostile))
+	_, err = d.service.Do(t.Context(), tester, service.Reject(rolledSlab(d.plan().Plan.Casts[0]).ID, hostile, 0))
 	must(t, err)
 	p = d.plan()
 	todo[7] = everyView(p)[7]
