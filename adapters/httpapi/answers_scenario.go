@@ -133,6 +133,14 @@ func overlayPolicy(ctx context.Context, s service.Supposing, overlay map[string]
 	if len(overlay) == 0 {
 		return nil
 	}
+	// Once it is laid over the policy, a slip would hide behind the key that it was meant for.
+	own, err := json.Marshal(overlay)
+	if err == nil {
+		_, err = upload{part: tables.Policy, body: own}.read(tables.Options{}, nil, s.Book().Clock.Date)
+	}
+	if err != nil {
+		return err
+	}
 	policy := map[string]json.RawMessage{}
 	if held := s.Book().Policy; held != nil {
 		if err := json.Unmarshal(held.Document, &policy); err != nil {

@@ -93,6 +93,9 @@ func TestScenariosTakeChangesOrAPolicyAndAppendNothing(t *testing.T) {
 	}
 	for body, want := range map[string]string{
 		`{"preset":"thin"}`:                              `"field":"preset"`,
+		`{"policy":{"presett":"lean"}}`:                  `presett`,
+		`{"policy":{"dat":"2027-01-05"}}`:                `"field":"date"`,
+		`{"policy":{"rush_day":9}}`:                      `"field":"rush_days"`,
 		`{"presets":"lean"}`:                             `"field":"presets"`,
 		`[{"method":"GET","path":"/plan"}]`:              "change 1, GET /plan",
 		`[` + cancel + `,{"path":"/orders"}]`:            "change 2 must be",
