@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -11,7 +12,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/castplan/castplan/adapters/tables"
 	"github.com/castplan/castplan/domain"
 )
 
@@ -29,6 +29,8 @@ func newDiffCommand() *cobra.Command {
 		Long: `Compare two plans: their metrics, the orders gained, lost or moved to another day,
 the casts, and the slabs moved. Each is a plan file, a folder that export wrote,
 or the number of a running service's revision (write ./7 for a file named 7).
+Released work counts as part of a plan. Produced work is in no file, and counts
+only between two revisions.
 
 A plan file does not say how many plates an order needs. Without --case, an order
 counts as complete with whatever plates it has.`,
@@ -64,56 +66,51 @@ func (d *diffCommand) compare(cmd *cobra.Command, first, second string) (differe
 		_, err = d.call(cmd.Context(), http.MethodGet, fmt.Sprintf("/diff?from=%d&to=%d", from, to), nil, &difference)
 		return difference, err
 	}
-	before, ordersBefore, err := d.read(cmd, first)
+	before, err := d.read(cmd, first)
 	if err != nil {
 		return difference, err
 	}
-	after, ordersAfter, err := d.read(cmd, second)
+	after, err := d.read(cmd, second)
 	if err != nil {
 		return difference, err
 	}
 	// With one side's orders only, a partial order must not be complete on the other.
-	if ordersBefore == nil {
+	ordersBefore, ordersAfter := before.grossOrders(after), after.grossOrders(before)
+	if before.orders == nil {
 		ordersBefore = ordersAfter
-	} else if ordersAfter == nil {
+	} else if after.orders == nil {
 		ordersAfter = ordersBefore
 	}
-	return domain.Differ(before, after, ordersBefore, ordersAfter), nil
+	return domain.Differ(before.whole(), after.whole(), ordersBefore, ordersAfter), nil
 }
 
-// read gives a plan and, where they can be known, its orders.
-func (d *diffCommand) read(cmd *cobra.Command, arg string) (*domain.Plan, []domain.Order, error) {
+func (d *diffCommand) read(cmd *cobra.Command, arg string) (*diffSide, error) {
+	s := &diffSide{plan: new(domain.Plan), net: true}
 	if n, ok := revisionIn(arg); ok {
-		var (
-			plan domain.Plan
-			c    domain.Case
-		)
-		_, err := d.call(cmd.Context(), http.MethodGet, fmt.Sprint("/plan?revision=", n), nil, &plan)
-		if err == nil {
-			_, err = d.call(cmd.Context(), http.MethodGet, fmt.Sprint("/case?revision=", n), nil, &c)
+		var c domain.Case
+		data, err := d.call(cmd.Context(), http.MethodGet, fmt.Sprint("/plan?revision=", n), nil, s.plan)
+		if err != nil {
+			return nil, err
 		}
-		return &plan, c.Orders, err
+		_, err = d.call(cmd.Context(), http.MethodGet, fmt.Sprint("/case?revision=", n), nil, &c)
+		s.orders = c.Orders
+		return s, cmp.Or(err, json.Unmarshal(data, s))
 	}
-	casePath := d.casePath
+	casePath := arg
 	if info, err := os.Stat(arg); err == nil && info.IsDir() {
-		casePath, arg = arg, filepath.Join(arg, "plan.json")
+		arg = filepath.Join(arg, "plan.json")
+	} else {
+		casePath, s.net = d.casePath, false
 	}
-	plan, err := tables.ReadPlan(arg)
-	if err != nil {
-		return nil, nil, err
-	}
-	// A metric that the file leaves out is NaN, which has no JSON.
-	if _, err := json.Marshal(plan.Metrics); err != nil {
-		plan.Metrics = nil
-	}
-	if casePath == "" {
-		return plan, nil, nil
+	if err := s.readPlan(arg); err != nil || casePath == "" {
+		return s, err
 	}
 	c, err := d.files.ReadCase(casePath)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	return plan, c.Orders, nil
+	s.orders = c.Orders
+	return s, nil
 }
 
 func printDifference(w io.Writer, d *domain.Difference, before, after string) {
