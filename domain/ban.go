@@ -100,7 +100,7 @@ func (v *validator) bans(rows []Ban) {
 		return
 	}
 	ids := make(names, len(rows))
-	for i := range rows {
+	for i := 0; i < len(rows) && !v.full(); i++ {
 		ban := &rows[i]
 		v.row = i + 1
 		v.define("id", ban.ID, ids)

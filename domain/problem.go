@@ -40,6 +40,9 @@ func (p Problem) String() string {
 	return strings.TrimPrefix(b.String()+": "+p.Message, ": ")
 }
 
+// MaxProblems is how many problems one refusal names. Checking stops beyond it.
+const MaxProblems = 10_000
+
 // Problems is the error that validation returns: everything wrong, at once.
 type Problems []Problem
 
@@ -52,10 +55,15 @@ func (ps Problems) Error() string {
 	return strings.Join(lines, "\n")
 }
 
-// Err gives the problems as an error, or nil when there are none.
+// Err gives the problems as an error, or nil when there are none. One last entry
+// stands for all that are beyond MaxProblems.
 func (ps Problems) Err() error {
 	if len(ps) == 0 {
 		return nil
+	}
+	if len(ps) > MaxProblems {
+		more := Problem{File: ps[MaxProblems].File, Message: fmt.Sprintf("there are more problems: only the first %d are named", MaxProblems)}
+		return append(ps[:MaxProblems:MaxProblems], more)
 	}
 	return ps
 }

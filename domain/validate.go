@@ -86,7 +86,7 @@ func (v *validator) orders(known plantNames, rows []Order) {
 		return
 	}
 	ids := make(names, len(rows))
-	for i := range rows {
+	for i := 0; i < len(rows) && !v.full(); i++ {
 		o := &rows[i]
 		v.row = i + 1
 		v.define("id", o.ID, ids)
@@ -113,7 +113,7 @@ func (v *validator) inventory(known plantNames, rows []StockItem) {
 		return
 	}
 	ids := make(names, len(rows))
-	for i := range rows {
+	for i := 0; i < len(rows) && !v.full(); i++ {
 		item := &rows[i]
 		v.row = i + 1
 		v.define("id", item.ID, ids)
@@ -137,7 +137,8 @@ func (v *validator) capacity(known plantNames, rows []Capacity) {
 		return
 	}
 	seen := make(map[facilityDay]bool, len(rows))
-	for i, row := range rows {
+	for i := 0; i < len(rows) && !v.full(); i++ {
+		row := rows[i]
 		v.row = i + 1
 		v.date("date", row.Date)
 		v.refer("facility", row.Facility, "facility", known.facilities)

@@ -17,7 +17,7 @@ func each[T any](v *validator, field string, list []T, visit func(path string, e
 	if !v.fewEnough(field, len(list), maxCount) {
 		return
 	}
-	for i := range list {
+	for i := 0; i < len(list) && !v.full(); i++ {
 		visit(fmt.Sprintf("%s[%d]", field, i), &list[i])
 	}
 }
@@ -47,7 +47,7 @@ func (v *validator) plant(p *Plant) {
 	if v.fewEnough("transitions", len(p.Transitions), MaxRows) {
 		for i, pair := range p.Transitions {
 			for end, id := range pair {
-				if !known.gradeSets[id] {
+				if !known.gradeSets[id] && !v.full() {
 					v.refer(fmt.Sprintf("transitions[%d][%d]", i, end), id, "grade set", known.gradeSets)
 				}
 			}

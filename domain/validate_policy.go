@@ -53,6 +53,9 @@ func (v *validator) policy(p *Policy) {
 func (v *validator) weights(given map[string]float64) {
 	known := new(Weights).byName()
 	for _, name := range slices.Sorted(maps.Keys(given)) {
+		if v.full() {
+			return
+		}
 		if known[name] == nil {
 			v.addf("weights", "%q is not a weight; the weights are %s", name, strings.Join(slices.Sorted(maps.Keys(known)), ", "))
 			continue

@@ -19,8 +19,13 @@ type validator struct {
 type names map[string]bool
 
 func (v *validator) addf(field, format string, args ...any) {
-	v.problems = append(v.problems, Problem{v.file, v.row, field, fmt.Sprintf(format, args...)})
+	if !v.full() {
+		v.problems = append(v.problems, Problem{v.file, v.row, field, fmt.Sprintf(format, args...)})
+	}
 }
+
+// full tells that there are more problems than will be named.
+func (v *validator) full() bool { return len(v.problems) > MaxProblems }
 
 // text admits what survives a round trip through a table's cell.
 func (v *validator) text(field, s string) bool {
@@ -65,6 +70,9 @@ func (v *validator) refer(field, name, what string, known names) {
 func (v *validator) referOnce(field string, list []string, what string, known names) {
 	seen := names{}
 	for _, name := range list {
+		if v.full() {
+			return
+		}
 		if seen[name] {
 			v.addf(field, "%q is repeated", name)
 			continue

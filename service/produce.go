@@ -22,7 +22,7 @@ func ending(s *projections.State, w events.Work, step string, lost []string) (pr
 	}
 	var problems domain.Problems
 	for i, id := range lost {
-		if !slabs[id] {
+		if !slabs[id] && len(problems) <= domain.MaxProblems {
 			problems = append(problems, domain.Problem{Field: fmt.Sprintf("lost_slabs[%d]", i), Message: fmt.Sprintf("%s %q has no slab %q", w.Kind, w.ID, id)})
 		}
 	}

@@ -3,9 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -80,12 +78,9 @@ func (e *exportCommand) run(cmd *cobra.Command, dir string) error {
 	if err != nil {
 		return err
 	}
-	var log struct {
-		Items    []json.RawMessage
-		Position int64
-	}
-	if _, err := e.call(ctx, http.MethodGet, "/events?limit=1", nil, &log); err != nil || len(log.Items) == 0 {
-		return cmp.Or(err, errors.New("the service gave a plan, but no event"))
+	var log struct{ Position int64 }
+	if _, err := e.call(ctx, http.MethodGet, "/events?limit=1", nil, &log); err != nil {
+		return err
 	}
 	// A decision may come at any time, and both forms must be of the same plan.
 	if e.revision == 0 {
@@ -102,8 +97,7 @@ func (e *exportCommand) run(cmd *cobra.Command, dir string) error {
 	if err != nil {
 		return err
 	}
-	// An event is served as the very bytes that are hashed.
-	files, err := e.caseAndReport(ctx, plan, result.BasedOn, fmt.Sprintf("%x", sha256.Sum256(log.Items[0])))
+	files, err := e.caseAndReport(ctx, plan, result.BasedOn)
 	if err != nil {
 		return err
 	}
@@ -118,15 +112,20 @@ func (e *exportCommand) run(cmd *cobra.Command, dir string) error {
 }
 
 // caseAndReport gives the files that go with a plan, as of the position that it took in.
-func (e *exportCommand) caseAndReport(ctx context.Context, plan []byte, at int64, origin string) ([]tables.File, error) {
+func (e *exportCommand) caseAndReport(ctx context.Context, plan []byte, at int64) ([]tables.File, error) {
 	report := tables.Report{Case: new(domain.Case), Plan: new(domain.Plan)}
 	var released struct{ Items []tables.Work }
-	_, caseErr := e.call(ctx, http.MethodGet, fmt.Sprintf("/case?at=%d", at), nil, report.Case)
+	var marked struct {
+		Policy struct {
+			NetOf string `json:"net_of"`
+		}
+	}
+	open, caseErr := e.call(ctx, http.MethodGet, fmt.Sprintf("/case?at=%d", at), nil, report.Case)
 	_, releasedErr := e.call(ctx, http.MethodGet, fmt.Sprintf("/commitments?at=%d", at), nil, &released)
-	if err := cmp.Or(caseErr, releasedErr, json.Unmarshal(plan, report.Plan)); err != nil {
+	if err := cmp.Or(caseErr, releasedErr, json.Unmarshal(plan, report.Plan), json.Unmarshal(open, &marked)); err != nil {
 		return nil, err
 	}
-	files, err := tables.EncodeCase(report.Case, origin)
+	files, err := tables.EncodeCase(report.Case, marked.Policy.NetOf)
 	if err != nil {
 		return nil, err
 	}

@@ -60,7 +60,8 @@ type imported struct {
 	Position int64            `json:"position"`
 	DryRun   *service.Preview `json:"dry_run,omitempty"`
 	// Changes is the preview that a sync went by.
-	Changes *service.Preview `json:"changes,omitempty"`
+	Changes    *service.Preview `json:"changes,omitempty"`
+	PassedOver []string         `json:"passed_over,omitempty"`
 }
 
 func (c *importCommand) run(cmd *cobra.Command, path string) error {
@@ -77,6 +78,7 @@ func (c *importCommand) run(cmd *cobra.Command, path string) error {
 			return err
 		}
 		query.Del("dry_run")
+		c.tell(preview)
 	}
 	if c.dryRun {
 		return printResult(cmd, cmd.OutOrStdout(), preview, func(w io.Writer) {
@@ -97,13 +99,22 @@ func (c *importCommand) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	result.Changes = preview.DryRun
+	if result.Changes = preview.DryRun; !c.sync {
+		c.tell(result)
+	}
 	return printResult(cmd, cmd.OutOrStdout(), result, func(w io.Writer) {
 		if result.Changes != nil {
 			printPreview(w, result.Changes)
 		}
 		fmt.Fprintf(w, "Imported %s into plant %s; its log is at position %d.\n", path, c.plant, result.Position)
 	})
+}
+
+// tell names what the service has passed over.
+func (c *importCommand) tell(answer imported) {
+	for _, note := range answer.PassedOver {
+		c.files.PassedOver(note)
+	}
 }
 
 // importForm is files as they were saved, and the route that takes them. The service
@@ -114,7 +125,7 @@ type importForm struct {
 }
 
 func (c *importCommand) readForm(path string) (*importForm, error) {
-	files, err := tables.ReadFiles(path)
+	files, err := c.files.ReadFiles(path)
 	if err != nil {
 		return nil, err
 	}

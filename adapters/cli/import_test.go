@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 )
@@ -88,11 +87,35 @@ func TestAnExportGoesToAnyPlantButItsOwn(t *testing.T) {
 	succeed(t, "import", first, "--server", away)
 	succeed(t, "import", first, "--server", away)
 	succeed(t, "export", second, "--server", away)
-	mark := regexp.MustCompile(`net_of\W*\w{16,17}`)
 	for _, name := range append(caseFiles(), "bans.json") {
-		if a, b := textOf(t, first, name), textOf(t, second, name); mark.ReplaceAllString(a, "") != mark.ReplaceAllString(b, "") {
+		if a, b := textOf(t, first, name), textOf(t, second, name); a != b {
 			t.Errorf("%s was\n%s\nand came back as\n%s", name, a, b)
 		}
+	}
+
+	// Whatever is net of a plant's released work stays so, through a copy and under another policy.
+	refused := func(dir, server string) {
+		t.Helper()
+		if err := execute(t.Context(), io.Discard, "import", dir, "--server", server); err == nil || !strings.Contains(err.Error(), "orders.csv: was exported from this plant") {
+			t.Errorf("importing net files gives %v", err)
+		}
+	}
+	refused(second, home)
+	succeed(t, "import", putText(t, t.TempDir(), "policy.yaml", "date: 2027-01-04"), "--server", away)
+	if _, err := (&client{server: away, plant: "main"}).call(t.Context(), http.MethodPost, "/allocations/I3/release", nil, new(any)); err != nil {
+		t.Fatal(err)
+	}
+	succeed(t, "export", second, "--server", away)
+	refused(second, home)
+	refused(second, away)
+	succeed(t, "import", second, "--server", away, "--plant", "third")
+	third := t.TempDir()
+	succeed(t, "export", third, "--server", away, "--plant", "third")
+	if a, b := textOf(t, second, "orders.csv"), textOf(t, third, "orders.csv"); a != b {
+		t.Errorf("under two marks, %s came back as %s", a, b)
+	}
+	if _, err := (&client{server: away, plant: "main"}).call(t.Context(), http.MethodPost, "/allocations/I3/produced", nil, new(any)); err != nil {
+		t.Fatal(err)
 	}
 
 	// With nothing left to plan or ban, the files of the last export do not linger.
@@ -104,6 +127,51 @@ func TestAnExportGoesToAnyPlantButItsOwn(t *testing.T) {
 	for _, name := range []string{"schedule.xml", "bans.json"} {
 		if _, err := os.Stat(filepath.Join(second, name)); !errors.Is(err, os.ErrNotExist) {
 			t.Errorf("%s lingers: %v", name, err)
+		}
+	}
+}
+
+// A release changes nothing of what is to be made, in exports as between revisions.
+func TestADiffOfExportsCountsReleasedWork(t *testing.T) {
+	url, _ := startServe(t, filepath.Join(t.TempDir(), "log.db"))
+	before, after := t.TempDir(), t.TempDir()
+	succeed(t, "import", yardCase(t), "--server", url)
+	succeed(t, "export", before, "--server", url)
+	shifts := func(a, b string) string {
+		_, rest, _ := strings.Cut(succeed(t, "diff", a, b, "--server", url, "--json"), `"orders"`)
+		return rest
+	}
+	want := shifts("1", "1")
+	for _, item := range []string{"I1", "I3", "I2"} {
+		if _, err := (&client{server: url, plant: "main"}).call(t.Context(), http.MethodPost, "/allocations/"+item+"/release", nil, new(any)); err != nil {
+			t.Fatal(err)
+		}
+		succeed(t, "export", after, "--server", url)
+		for _, pair := range [][2]string{{before, after}, {after, before}, {"1", after}, {filepath.Join(before, "plan.json"), filepath.Join(after, "plan.json")}} {
+			if got := shifts(pair[0], pair[1]); got == "" || got != want {
+				t.Errorf("after releasing %s, %v differ by %s", item, pair, got)
+			}
+		}
+	}
+}
+
+// What is not read is named once, on standard error.
+func TestCommandsNameWhatTheyPassOver(t *testing.T) {
+	url, _ := startServe(t, filepath.Join(t.TempDir(), "log.db"))
+	dir := yardCase(t)
+	putText(t, dir, "capacity.csv", "date,facility,max,Notes\n")
+	putText(t, dir, "lager.csv", "Nr,Art\n")
+	for _, args := range [][]string{
+		{"plan", dir, "-o", "-"}, {"import", dir, "--server", url, "--dry-run"}, {"import", dir, "--server", url}, {"import", dir, "--server", url, "--sync"},
+	} {
+		var told strings.Builder
+		root := newRoot()
+		root.SetArgs(args)
+		root.SetOut(io.Discard)
+		root.SetErr(&told)
+		if err := root.ExecuteContext(t.Context()); err != nil || strings.Count(told.String(), "passed over") != 2 ||
+			!strings.Contains(told.String(), "lager.csv: passed over") || !strings.Contains(told.String(), `capacity.csv: passed over the column "Notes"`) {
+			t.Errorf("%v gives %v, and tells %s", args, err, &told)
 		}
 	}
 }

@@ -81,7 +81,11 @@ func badInputf(format string, args ...any) error { return inputError{fmt.Errorf(
 
 func explainFailure(err error) int {
 	if problems, ok := errors.AsType[domain.Problems](err); ok {
-		fmt.Fprintf(os.Stderr, "%s\ncastplan: the input has %s\n", printable(problems.Error()), counted(len(problems), "problem"))
+		count := counted(min(len(problems), domain.MaxProblems), "problem")
+		if len(problems) > domain.MaxProblems {
+			count = "over " + count
+		}
+		fmt.Fprintf(os.Stderr, "%s\ncastplan: the input has %s\n", printable(problems.Error()), count)
 		return exitBadInput
 	}
 	fmt.Fprintf(os.Stderr, "castplan: %s\n", printable(err.Error()))

@@ -113,9 +113,9 @@ func readPolicyKeys(cmd *cobra.Command, path string) (json.RawMessage, error) {
 	if err != nil {
 		return nil, err
 	}
-	policy, err := tables.ParsePolicy(data)
+	parts, err := tables.Options{PassedOver: passedOverTo(cmd)}.Parse([]tables.File{{Name: string(tables.Policy), Data: data, Part: tables.Policy}}, nil, 0)
 	if err != nil {
 		return nil, err
 	}
-	return json.Marshal(policy)
+	return json.Marshal(parts.Policy)
 }

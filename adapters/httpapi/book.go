@@ -116,13 +116,22 @@ func (a *api) getPolicy(ctx context.Context, in *AsOfParams) (json.RawMessage, e
 }
 
 func (a *api) getCase(ctx context.Context, in *AsOfParams) (caseBody, error) {
-	return find(ctx, a, in, noPlant(in), func(b *projections.Book) (caseBody, bool) {
+	var (
+		policy   *events.PolicySet
+		released bool
+	)
+	body, err := find(ctx, a, in, noPlant(in), func(b *projections.Book) (caseBody, bool) {
+		policy, released = b.Policy, b.EverReleased
 		c := b.Case()
 		if c == nil {
 			return caseBody{}, false
 		}
-		return caseBody{Plant: &c.Plant, Policy: &c.Policy, Orders: c.Orders, Inventory: c.Inventory, Capacity: c.Capacity, Bans: c.Bans}, true
+		return caseBody{Plant: &c.Plant, Policy: &casePolicy{Policy: c.Policy}, Orders: c.Orders, Inventory: c.Inventory, Capacity: c.Capacity, Bans: c.Bans}, true
 	})
+	if err == nil {
+		body.Policy.NetOf, err = a.markOf(ctx, in.Plant, policy, released)
+	}
+	return body, err
 }
 
 type clockBody struct {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
+	"encoding/json"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -36,17 +37,24 @@ type uploadParams struct {
 // caseBody documents the body of an import, and is the answer of GET /case.
 type caseBody struct {
 	Plant     *domain.Plant      `json:"plant,omitempty"`
-	Policy    *domain.Policy     `json:"policy,omitempty"`
+	Policy    *casePolicy        `json:"policy,omitempty"`
 	Orders    []domain.Order     `json:"orders" required:"false"`
 	Inventory []domain.StockItem `json:"inventory" required:"false"`
 	Capacity  []domain.Capacity  `json:"capacity" required:"false"`
 	Bans      []domain.Ban       `json:"bans,omitempty"`
 }
 
-// uploaded is the answer to an upload. Only a dry run has more than the position.
+// casePolicy is a policy as an export has it.
+type casePolicy struct {
+	domain.Policy
+	NetOf string `json:"net_of,omitempty" doc:"Marks the plants of whose released work the case is net. Those refuse to import it."`
+}
+
+// uploaded is the answer to an upload.
 type uploaded struct {
-	Position events.Position  `json:"position" doc:"The end of the log once the write is on disk, or as the dry run found it."`
-	Preview  *service.Preview `json:"dry_run,omitempty"`
+	Position   events.Position  `json:"position" doc:"The end of the log once the write is on disk, or as the dry run found it."`
+	Preview    *service.Preview `json:"dry_run,omitempty"`
+	PassedOver []string         `json:"passed_over,omitempty" doc:"The sheets, columns and keys that hold something and were not read, in words."`
 }
 
 func (a *api) addUploads() {
@@ -97,13 +105,19 @@ func (a *api) upload(ctx context.Context, in *uploadParams, part tables.Part) (a
 	keyless.Key = ""
 	w, err := a.write(ctx, &keyless, func(r service.Request, body []byte) (p events.Position, err error) {
 		u := newUpload(part, body, in.request.Header.Get("Content-Type"), in.Filename)
+		read := func() (service.Parts, error) {
+			return a.readUpload(ctx, in, u, func(note string) { answer.PassedOver = append(answer.PassedOver, note) })
+		}
 		if in.Key != "" && !in.DryRun {
 			r.Key, r.Fingerprint = in.Key, fmt.Sprintf("%s %x%s", r.Cause, sha256.Sum256(bytes.ReplaceAll(body, []byte(u.boundary), nil)), query.Encode())
 			if p, repeat, err := a.service.Recall(ctx, r); err != nil || repeat {
+				if repeat {
+					_, _ = read() // only so that the answer is the first one in full
+				}
 				return p, err
 			}
 		}
-		parts, err := a.readUpload(ctx, in, u)
+		parts, err := read()
 		switch {
 		case err != nil:
 			return 0, err
@@ -120,7 +134,7 @@ func (a *api) upload(ctx context.Context, in *uploadParams, part tables.Part) (a
 	return answer, err
 }
 
-func (a *api) readUpload(ctx context.Context, in *uploadParams, u upload) (service.Parts, error) {
+func (a *api) readUpload(ctx context.Context, in *uploadParams, u upload, passedOver func(string)) (service.Parts, error) {
 	var (
 		plant *events.PlantSet
 		today domain.Date
@@ -129,6 +143,7 @@ func (a *api) readUpload(ctx context.Context, in *uploadParams, u upload) (servi
 		return service.Parts{}, err
 	}
 	options := tables.Options{Encoding: cmp.Or(in.Encoding, u.charset), Map: in.Map, Decimal: in.Decimal, Dates: in.Dates, Epoch: in.Epoch, Sheets: in.Sheet}
+	options.PassedOver = passedOver
 	p, err := u.read(options, plant, today)
 	if err != nil {
 		return service.Parts{}, err
@@ -140,6 +155,27 @@ func (a *api) readUpload(ctx context.Context, in *uploadParams, u upload) (servi
 	return parts, a.refuseOwnExport(ctx, in.Plant, p)
 }
 
+// markOf gives the mark of a plant's open case. The policy that the plant was set up with
+// counts beside the one that it holds, since replacing a policy makes no row gross again.
+func (a *api) markOf(ctx context.Context, plant string, held *events.PolicySet, released bool) (string, error) {
+	// The plant and its clock may come before that policy.
+	first, _, err := a.service.Events(ctx, plant, 0, 3)
+	if len(first) == 0 {
+		return "", err
+	}
+	policies := []json.RawMessage{cmp.Or(held, new(events.PolicySet)).Document}
+	for i := range first {
+		e, err := first[i].Decode()
+		if err != nil {
+			return "", err
+		}
+		if policy, ok := e.Payload.(*events.PolicySet); ok {
+			policies = append(policies, policy.Document)
+		}
+	}
+	return tables.Mark(first[0].Hash, released, policies...), nil
+}
+
 // refuseOwnExport keeps the released work from being taken off a second time.
 func (a *api) refuseOwnExport(ctx context.Context, plant string, p *tables.Parts) error {
 	if !p.IsExport() {
@@ -148,7 +184,7 @@ func (a *api) refuseOwnExport(ctx context.Context, plant string, p *tables.Parts
 	origin, err := a.service.Origin(ctx, plant)
 	var own domain.Problems
 	for _, file := range p.ExportedBy(origin) {
-		own = append(own, domain.Problem{File: file, Message: "was exported from this plant, and is net of its released work: import the gross figures, as the ERP knows them"})
+		own = append(own, domain.Problem{File: file, Message: "was exported from this plant, or from a copy of its case, and is net of its released work: import the gross figures, as the ERP knows them"})
 	}
 	if err != nil {
 		return err

@@ -87,6 +87,28 @@ func TestUploadsAsPeopleSaveThem(t *testing.T) {
 	}
 }
 
+// A dry run, the write and its repeat all name what they pass over.
+func TestUploadsNameWhatTheyPassOver(t *testing.T) {
+	s := newYard(t)
+	body := strings.NewReplacer("due_date", "due_date,Notes", "2027-01-04", "2027-01-04,x").Replace(orderRows("P"))
+	for _, query := range []string{"?dry_run", "", ""} {
+		mustHold(t, s.ok("POST", root+"/orders"+query, body, "Idempotency-Key", "k"), `"passed_over":["orders.csv: passed over the column \"Notes\""]`)
+	}
+}
+
+// A refusal is bounded, whatever is wrong and however often.
+func TestARefusalNamesOnlySoManyProblems(t *testing.T) {
+	s := newYard(t)
+	for route, body := range map[string]string{
+		"/orders": "[" + strings.Repeat("{},", 3*domain.MaxProblems) + "{}]", "/import": "{" + strings.Repeat(`"x":1,`, 2*domain.MaxProblems) + `"x":1}`,
+	} {
+		got := decode[problem](t, s.expect(422, "POST", root+route, body))
+		if len(got.Errors) != domain.MaxProblems+1 || !strings.HasPrefix(got.Errors[domain.MaxProblems].Message, "there are more") || !strings.HasSuffix(got.Detail, "(and at least 10000 more)") {
+			t.Errorf("%s names %d problems: %s", route, len(got.Errors), got.Detail)
+		}
+	}
+}
+
 // A key is for one query too, but for a form under any boundary.
 func TestAKeyCoversTheQuery(t *testing.T) {
 	s := newYard(t)

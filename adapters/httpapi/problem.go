@@ -92,8 +92,11 @@ func (a *api) problemOf(ctx context.Context, err error) *problem {
 		return p
 	}
 	if found, ok := errors.AsType[domain.Problems](err); ok {
+		found, _ = errors.AsType[domain.Problems](found.Err())
 		p := newProblem(http.StatusUnprocessableEntity, "nothing was changed: "+found[0].String())
-		if len(found) > 1 {
+		if len(found) > domain.MaxProblems {
+			p.Detail += fmt.Sprintf(" (and at least %d more)", domain.MaxProblems)
+		} else if len(found) > 1 {
 			p.Detail += fmt.Sprintf(" (and %d more)", len(found)-1)
 		}
 		for _, f := range found {

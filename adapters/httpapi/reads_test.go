@@ -132,7 +132,7 @@ func TestAnswersMatchTheDocument(t *testing.T) {
 	s := newSite(t)
 	c, _ := synthetic.Generate(synthetic.Spec{Orders: 200, Seed: 2})
 	capacity := []domain.Capacity{{Date: c.Policy.Date + 9, Facility: c.Plant.Mills[0].ID, Max: 1}}
-	body, err := json.Marshal(caseBody{Plant: &c.Plant, Policy: &c.Policy, Orders: c.Orders, Inventory: c.Inventory, Capacity: capacity})
+	body, err := json.Marshal(caseBody{Plant: &c.Plant, Policy: &casePolicy{Policy: c.Policy}, Orders: c.Orders, Inventory: c.Inventory, Capacity: capacity})
 	must(t, err)
 	s.ok("POST", root+"/import", string(body))
 	plan := decode[planBody](t, s.ok("GET", root+"/plan?wait=2m", ""))

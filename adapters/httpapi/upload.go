@@ -160,7 +160,7 @@ func splitObject(body []byte, known ...string) (map[string][]byte, error) {
 	}
 	members := map[string][]byte{}
 	var problems domain.Problems
-	for d.More() {
+	for d.More() && len(problems) <= domain.MaxProblems {
 		var value json.RawMessage
 		token, err := d.Token()
 		if err = errors.Join(err, d.Decode(&value)); err != nil {

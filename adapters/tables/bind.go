@@ -1,6 +1,7 @@
 package tables
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -19,6 +20,15 @@ type binder struct {
 	// anyKeys admits even keys that look misspelt.
 	anyKeys bool
 	fields  map[reflect.Type][]field
+	// extra are the keys that name no field.
+	extra leftovers
+	// meant gives the fields that such a key may stand for. A list's entries have the same keys.
+	meant map[otherKey][]string
+}
+
+type otherKey struct {
+	in  reflect.Type
+	key string
 }
 
 // field is a member of a struct, by its JSON key.
@@ -32,7 +42,11 @@ type field struct {
 // written 0 would be misread.
 var zeroIsDefault = map[string]bool{"density_t_per_m3": true, "width_step_mm": true, "days": true}
 
-func (b *binder) document(tree, into any) { b.bind("", tree, reflect.ValueOf(into).Elem()) }
+func (b *binder) document(tree, into any) {
+	if b.bind("", tree, reflect.ValueOf(into).Elem()); len(b.problems) == 0 {
+		b.passOverAll("key", b.extra)
+	}
+}
 
 func (b *binder) bind(path string, value any, into reflect.Value) {
 	var err error
@@ -67,14 +81,24 @@ func (b *binder) bindStruct(path string, value any, into reflect.Value) error {
 		return err
 	}
 	fields := b.fieldsOf(into.Type())
-	known := func(key string) bool { return slices.ContainsFunc(fields, func(f field) bool { return f.key == key }) }
+	var unknown []string
+	for key := range members {
+		if !slices.ContainsFunc(fields, func(f field) bool { return f.key == key }) {
+			unknown = append(unknown, key)
+		}
+	}
+	slices.Sort(unknown)
+	slips, err := b.slips(into.Type(), unknown)
+	if err != nil {
+		return err
+	}
 	if metrics, ok := into.Addr().Interface().(*domain.Metrics); ok {
 		*metrics = unstatedMetrics()
 	}
 	for _, f := range fields {
 		at, member := child(path, f.key), members[f.key]
 		if member == nil {
-			b.absent(at, f, members, known)
+			b.absent(at, f, slips, unknown)
 			continue
 		}
 		before, slot := len(b.problems), into.FieldByIndex(f.index)
@@ -83,24 +107,51 @@ func (b *binder) bindStruct(path string, value any, into reflect.Value) error {
 			b.addf(0, at, "must be above 0, or left out")
 		}
 	}
-	if into.Type() == reflect.TypeFor[domain.Targets]() {
-		for _, key := range slices.DeleteFunc(sortedKeys(members), known) {
+	for _, key := range unknown {
+		if into.Type() == reflect.TypeFor[domain.Targets]() && !b.full() {
 			targets := []string{"rush_completion", "order_completion", "yield", "average_slab_t"}
 			b.addf(0, path, "%s is not one of %s%s", quote(key), strings.Join(targets, ", "), Suggestion(key, targets))
+		} else if key != "$schema" {
+			b.extra.add(key)
 		}
 	}
 	return nil
 }
 
-func (b *binder) absent(at string, f field, members object, known func(string) bool) {
-	if !b.anyKeys {
-		if key, ok := misspelt(members, f.key, known); ok {
-			b.addf(0, at, "is missing, and the unknown key %s looks like it", quote(key))
-			return
+// slips gives for a field the first of the unknown keys that may be meant as it.
+func (b *binder) slips(t reflect.Type, unknown []string) (map[string]string, error) {
+	if b.anyKeys || len(unknown) == 0 {
+		return nil, nil
+	}
+	if b.meant == nil {
+		b.meant = map[otherKey][]string{}
+	}
+	slips := map[string]string{}
+	for _, key := range unknown {
+		meant, seen := b.meant[otherKey{t, key}]
+		if !seen {
+			if len(b.meant) == maxOtherKeys {
+				return nil, errTooManyKeys
+			}
+			for _, f := range b.fieldsOf(t) {
+				if f.meantBy(key) {
+					meant = append(meant, f.key)
+				}
+			}
+			b.meant[otherKey{t, key}] = meant
+		}
+		for _, name := range meant {
+			slips[name] = cmp.Or(slips[name], key)
 		}
 	}
-	if f.need == required {
-		b.addf(0, at, "is missing%s", Suggestion(f.key, slices.DeleteFunc(sortedKeys(members), known)))
+	return slips, nil
+}
+
+func (b *binder) absent(at string, f field, slips map[string]string, unknown []string) {
+	if key, ok := slips[f.key]; ok {
+		b.addf(0, at, "is missing, and the unknown key %s looks like it", quote(key))
+	} else if f.need == required {
+		b.addf(0, at, "is missing%s", Suggestion(f.key, unknown))
 	}
 }
 
@@ -133,8 +184,8 @@ func (b *binder) bindList(path string, value any, into reflect.Value) error {
 	case len(list) != into.Len():
 		return fmt.Errorf("must have %d entries, not %d", into.Len(), len(list))
 	}
-	for i, entry := range list {
-		b.bind(fmt.Sprintf("%s[%d]", path, i), entry, into.Index(i))
+	for i := 0; i < len(list) && !b.full(); i++ {
+		b.bind(fmt.Sprintf("%s[%d]", path, i), list[i], into.Index(i))
 	}
 	return nil
 }
@@ -146,6 +197,9 @@ func (b *binder) bindMap(path string, value any, into reflect.Value) error {
 	}
 	into.Set(reflect.MakeMap(into.Type()))
 	for _, key := range sortedKeys(members) {
+		if b.full() {
+			break
+		}
 		entry := reflect.New(into.Type().Elem()).Elem()
 		b.bind(child(path, strings.Trim(quote(key), `"`)), members[key], entry)
 		into.SetMapIndex(reflect.ValueOf(key), entry)

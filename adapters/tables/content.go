@@ -140,7 +140,7 @@ func (r *reading) partFitting(g *grid) (part Part, whole bool) {
 func partOfTree(tree any) Part {
 	keys := map[string]Part{"cutting": Plant, "rush_days": Policy, "preset": Policy, "weights": Policy, "days": Policy}
 	if list, ok := tree.([]any); ok && len(list) > 0 {
-		tree, keys = list[0], map[string]Part{"max_plates": Orders, "kind": Inventory, "facility": Capacity, "slab_width_mm": Bans}
+		tree, keys = list[0], map[string]Part{"max_plates": Orders, "qty": Orders, "kind": Inventory, "facility": Capacity, "slab_width_mm": Bans}
 	}
 	members, _ := tree.(object)
 	for _, key := range sortedKeys(keys) {

@@ -48,6 +48,8 @@ func (c *content) readPolicy() *domain.Policy {
 		// Validation lists the weights after one that it does not know.
 		if unknown, weights, ok := strings.Cut(p.Message, " is not a weight; the weights are "); ok {
 			c.problems[i].Message += Suggestion(unknown, strings.Split(weights, ", "))
+		} else if p.Field == "preset" {
+			c.problems[i].Message += Suggestion(file.Preset, presets.all)
 		}
 	}
 	return &file.Policy

@@ -64,8 +64,8 @@ func TestPolicyKeys(t *testing.T) {
 
 // An unknown weight or target suggests the nearest.
 func TestUnknownKeysSuggest(t *testing.T) {
-	_, err := parseFile(Options{}, domain.PolicyFile, `{"weights": {"waste_ton": 1}, "targets": {"yields": {}}}`)
-	for _, want := range []string{`the nearest is "waste_tonne"`, `"yields"`} {
+	_, err := parseFile(Options{}, domain.PolicyFile, `{"weights": {"waste_ton": 1}, "targets": {"yields": {}}, "preset": "leen"}`)
+	for _, want := range []string{`the nearest is "waste_tonne"`, `"yields"`, `the nearest is "lean"`} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v does not say %s", err, want)
 		}

@@ -30,7 +30,7 @@ func (o Options) ParseEnquiry(f File, plant *domain.Plant, today domain.Date) (d
 		problems = domain.Problems{{File: f.Name, Message: "must hold just one order"}}
 	}
 	if len(problems) > 0 {
-		return domain.Order{}, problems
+		return domain.Order{}, problems.Err()
 	}
 	return rows[0], nil
 }

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -37,7 +38,7 @@ func PartNamed(name string) Part {
 
 // folderFiles gives the files that are named for some parts. Where those are all
 // parts, it adds each other workbook that has a part's sheet, or may be the orders.
-func folderFiles(dir string, parts []Part) (files []File, problems domain.Problems) {
+func (o Options) folderFiles(dir string, parts []Part) (files []File, problems domain.Problems) {
 	entries, err := os.ReadDir(dir)
 	if err != nil {
 		return nil, domain.Problems{{File: dir, Message: "is not a case folder: " + cause(err)}}
@@ -51,7 +52,7 @@ func folderFiles(dir string, parts []Part) (files []File, problems domain.Proble
 			continue
 		}
 		file, found := readFile(filepath.Join(dir, name))
-		titled := titledParts(file.Data)
+		titled := sheetParts(file.Data, partTitled)
 		held, problems = append(append(held, part), titled...), append(problems, found...)
 		switch {
 		case len(found) > 0:
@@ -62,40 +63,76 @@ func folderFiles(dir string, parts []Part) (files []File, problems domain.Proble
 			files = append(files, file)
 		}
 	}
-	if !slices.Contains(held, Orders) {
-		files = append(files, untitled...)
+	absent := slices.DeleteFunc(slices.Clone(parts), func(p Part) bool { return slices.Contains(held, p) })
+	for _, file := range untitled {
+		if slices.Contains(absent, Orders) || slices.ContainsFunc(sheetParts(file.Data, partLeading), func(p Part) bool { return slices.Contains(absent, p) }) {
+			files = append(files, file)
+		}
 	}
-	for _, part := range parts {
-		at := slices.IndexFunc(entries, func(e fs.DirEntry) bool { return meantAs(e.Name(), part) })
-		if at >= 0 && !slices.Contains(held, part) && !slices.ContainsFunc(files, func(f File) bool { return f.Name == entries[at].Name() }) {
-			name := string(part) + ".json"
-			if part.isTable() {
-				name = string(part) + ".csv"
-			}
-			problems = append(problems, domain.Problem{
-				File: name, Message: fmt.Sprintf("is missing, and %q is not read in its place: save it as %s", entries[at].Name(), name),
-			})
+	for _, entry := range entries {
+		name := entry.Name()
+		if !entry.IsDir() && PartNamed(name) == "" && !slices.ContainsFunc(files, func(f File) bool { return f.Name == name }) {
+			problems = append(problems, o.judgeFile(dir, name, absent, len(parts) == len(allParts))...)
 		}
 	}
 	return files, problems
 }
 
-// MayHoldCase tells whether a case folder's file of this name is searched for sheets.
-// That leaves out the reports of plans, and what programs keep beside an open file.
-func MayHoldCase(name string) bool {
+// judgeFile refuses a file that is not read, if it was probably meant as a part that is
+// absent. In a case's own folder it names any other that may hold one.
+func (o Options) judgeFile(dir, name string, absent []Part, ownFolder bool) domain.Problems {
 	stem, extension := splitName(name)
-	return (extension == "xlsx" || extension == "xlsm") &&
-		!strings.HasPrefix(stem, "~") && !strings.HasPrefix(stem, ".") && !strings.HasSuffix(name, workbookSuffix)
+	isTable := slices.Contains(strings.Fields("csv tsv tab xls xlsx xlsm xlsb ods"), extension)
+	isText := slices.Contains(strings.Fields("txt json yaml yml toml"), extension)
+	if !isTable && !isText || isByproduct(name) || strings.HasSuffix(stem, ".schema") {
+		return nil
+	}
+	part := partMeantBy(name)
+	if part == "" && isText || extension == "json" && holdsPlan(filepath.Join(dir, name)) {
+		return nil
+	}
+	if !slices.Contains(absent, part) {
+		if ownFolder {
+			o.passOver(name, ", for a case has no file of that name")
+		}
+		return nil
+	}
+	own := string(part) + ".json"
+	if part.isTable() {
+		own = string(part) + ".csv"
+	}
+	return domain.Problems{{File: own, Message: fmt.Sprintf("is missing, and %q is not read in its place: save it as %s, or move it out of the folder", name, own)}}
 }
 
-// titledParts gives the parts for which a workbook has a sheet by that title.
-func titledParts(data []byte) (parts []Part) {
+// isByproduct knows the reports of plans, and what programs keep beside an open file.
+func isByproduct(name string) bool {
+	base := filepath.Base(name)
+	return strings.HasPrefix(base, "~") || strings.HasPrefix(base, ".") ||
+		slices.ContainsFunc(ReportNames(""), func(suffix string) bool { return strings.HasSuffix(name, suffix) })
+}
+
+var startsAsPlan = regexp.MustCompile(`^\s*\{\s*"format"\s*:\s*\d+\s*,\s*"casts"`)
+
+// holdsPlan knows a plan that was saved under a name such as stock-only.json.
+func holdsPlan(path string) bool {
+	file, _ := readFile(path)
+	return startsAsPlan.Match(file.Data)
+}
+
+// MayHoldCase tells whether a case folder's file of this name is searched for sheets.
+func MayHoldCase(name string) bool {
+	_, extension := splitName(name)
+	return (extension == "xlsx" || extension == "xlsm") && !isByproduct(name)
+}
+
+// sheetParts gives the parts that the titles of a workbook's sheets name.
+func sheetParts(data []byte, named func(title string) Part) (parts []Part) {
 	if !isZip(data) {
 		return nil
 	}
 	if w, err := openWorkbook(data); err == nil {
 		for _, s := range w.sheets {
-			if part := partTitled(s.name); part != "" {
+			if part := named(s.name); part != "" {
 				parts = append(parts, part)
 			}
 		}
@@ -103,13 +140,16 @@ func titledParts(data []byte) (parts []Part) {
 	return parts
 }
 
-// meantAs knows a file such as Inventroy.csv or stock.xls. To pass over it would
-// plan without the stock.
-func meantAs(name string, part Part) bool {
-	stem, extension, _ := strings.Cut(strings.ToLower(name), ".")
-	holdsData := slices.Contains(strings.Fields("csv tsv txt csv.txt csv.csv xls xlsx xlsb ods json json.txt yaml yml toml"), extension)
-	// A plan is one slip from a plant, and plans from bans.
-	return holdsData && !slices.Contains([]string{"plan", "plans"}, stem) && (editDistance(stem, string(part)) <= 1 || partTitled(stem) == part)
+// partMeantBy knows a file such as Inventroy.csv, stock.xls or "capacity (1).csv".
+func partMeantBy(name string) Part {
+	stem, _, _ := strings.Cut(strings.ToLower(name), ".")
+	for _, part := range allParts {
+		// A plan is one slip from a plant, and plans from bans.
+		if stem != "plan" && stem != "plans" && editDistance(stem, string(part)) <= 1 {
+			return part
+		}
+	}
+	return partLeading(name)
 }
 
 // readFile stops just past the size limit, which opening the file then reports.

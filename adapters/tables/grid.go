@@ -24,6 +24,12 @@ type grid struct {
 	delimiter byte
 	// epoch is day number 0 in a sheet's workbook.
 	epoch domain.Date
+	// patterns are the number formats of that workbook's cells.
+	patterns []idPattern
+	// openQuotes are the lines on which a quote opens a cell and does not close it.
+	openQuotes []int
+	// unended is the line of a file's last row, if no line end follows it.
+	unended int
 }
 
 // record is a row, with its line in the file or its number in the sheet.
@@ -36,8 +42,8 @@ type record struct {
 type cell struct {
 	text string
 	kind cellKind
-	// digits is the width to which a number's format pads it with zeros.
-	digits uint8
+	// pattern is the place of a number's format in the grid's patterns, from 1.
+	pattern uint32
 }
 
 type cellKind uint8

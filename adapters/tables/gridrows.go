@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/castplan/castplan/domain"
@@ -19,7 +18,7 @@ var errTurnedIntoDate = errors.New("the spreadsheet has made a date of this cell
 // gridCells is a row of a grid, with what the whole grid tells of each column.
 type gridCells struct {
 	*source
-	*header
+	grid    *grid
 	row     record
 	numbers map[string]*numberColumn
 	dates   map[string]*dateColumn
@@ -34,7 +33,7 @@ func (s *source) gridRows(g *grid, cols columns, visit func(cells, int)) {
 		s.addf(0, "", "%v", errTooManyRows)
 		return
 	}
-	c := &gridCells{source: s, header: h, numbers: map[string]*numberColumn{}, dates: map[string]*dateColumn{}}
+	c := &gridCells{source: s, grid: g, numbers: map[string]*numberColumn{}, dates: map[string]*dateColumn{}}
 	var (
 		numbers []*numberColumn
 		dates   []*dateColumn
@@ -57,7 +56,14 @@ func (s *source) gridRows(g *grid, cols columns, visit func(cells, int)) {
 		width++
 	}
 	for _, c.row = range rows {
-		if err := c.misshapen(g.delimiter, width); err != nil {
+		if s.full() {
+			return
+		}
+		err := c.misshapen(g.delimiter, width)
+		if err == nil && c.row.line == g.unended && cutShort(h, rows) {
+			err = errors.New("ends the file early, as if it were cut off: send the whole file, or put a line end after this row if it is whole")
+		}
+		if err != nil {
 			s.addf(c.row.line, "", "%v", err)
 		} else if !h.repeats(c.row) {
 			visit(c, c.row.line)
@@ -65,12 +71,27 @@ func (s *source) gridRows(g *grid, cols columns, visit func(cells, int)) {
 	}
 }
 
+// halfDate has lost the last digit of its day.
+var halfDate = regexp.MustCompile(`^\d{4}-0\d-\d$`)
+
+// cutShort tells whether the last row stops sooner than all the others.
+func cutShort(h *header, rows []record) bool {
+	last, others := rows[len(rows)-1], rows[:len(rows)-1]
+	if len(others) == 0 {
+		others = []record{h.record}
+	}
+	end := len(last.cells) - 1
+	return !slices.ContainsFunc(others, func(r record) bool {
+		return len(r.cells) <= len(last.cells) && (!halfDate.MatchString(last.at(end).text) || halfDate.MatchString(r.at(end).text))
+	})
+}
+
 var totals = regexp.MustCompile(`(?i)^(grand |sub)?(totals?|sum|summe|gesamt)\b`)
 
 // misshapen tells why a row is no row of the table.
 func (c *gridCells) misshapen(delimiter byte, width int) error {
 	r := c.row
-	if !c.holdsData(r) {
+	if !c.header.holdsData(r) {
 		first := r.at(r.first()).text
 		if totals.MatchString(first) || r.filled() == 1 {
 			return fmt.Errorf("%s starts a note or a total, not a row of the table: complete the row or delete it", quote(first))
@@ -92,7 +113,7 @@ func (c *gridCells) misshapen(delimiter byte, width int) error {
 }
 
 func (c *gridCells) cell(column string) (cell, error) {
-	place, ok := c.places[column]
+	place, ok := c.header.places[column]
 	if !ok {
 		return cell{}, nil
 	}
@@ -123,7 +144,7 @@ func (c *gridCells) text(column string) (string, error) {
 	case cell.kind == dateCell:
 		return "", errTurnedIntoDate
 	case cell.kind == numberCell:
-		return shown(cell)
+		return c.grid.patternOf(cell).show(cell)
 	case text == "" || c.netOf != "":
 		return text, err
 	case (text[0] == '#' || strings.Contains(text, "E+")) && spoilt.MatchString(text):
@@ -132,16 +153,6 @@ func (c *gridCells) text(column string) (string, error) {
 		return keptAsText.ReplaceAllString(text, "$1"), nil
 	}
 	return trimUnseen(cell.text), nil
-}
-
-// shown gives a number as the sheet shows it, with the leading zeros of its format.
-func shown(c cell) (string, error) {
-	f, err := parseFigure(c.text)
-	if f.x >= 1e15 {
-		err = fmt.Errorf("%s has more digits than a spreadsheet keeps: format the column as text and fill it again", quote(c.text))
-	}
-	text := strconv.FormatFloat(withoutNoise(f.x), 'f', -1, 64)
-	return strings.Repeat("0", max(0, int(c.digits)-len(text))) + text, err
 }
 
 func (c *gridCells) names(column string) (names []string, _ error) {

@@ -1,6 +1,8 @@
 package tables
 
 import (
+	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"unicode"
@@ -41,6 +43,8 @@ type header struct {
 	places map[string]claim
 	// unknown are the headings that name no column.
 	unknown []string
+	// waived are the places of the headings that --map passes over, and of the mark.
+	waived map[int]bool
 }
 
 // readHeader gives the header and the rows under it, if those can be read. A file
@@ -51,12 +55,17 @@ func (s *source) readHeader(g *grid, cols columns) (h *header, rows []record, ok
 		return nil, nil, false
 	}
 	at, known := s.findHeader(g, cols)
+	// A title may hold any quotes.
+	if i, _ := slices.BinarySearch(g.openQuotes, g.records[at].line); i < len(g.openQuotes) {
+		s.addf(g.openQuotes[i], "", "a quote opens a cell here and does not close it")
+		return nil, nil, false
+	}
 	if known == 0 {
 		s.addf(g.records[0].line, "", `no row is a header with the columns %s: --map "Order No=id" names a column that has another heading`,
 			strings.Join(cols.required(), ", "))
 		return nil, nil, false
 	}
-	h, rows = &header{record: g.records[at], places: map[string]claim{}}, g.records[at+1:]
+	h, rows = &header{record: g.records[at], places: map[string]claim{}, waived: map[int]bool{}}, g.records[at+1:]
 	if isReportHeader(h.record) {
 		s.addf(h.line, "", "%v", errReport)
 		return nil, nil, false
@@ -75,7 +84,25 @@ func (s *source) readHeader(g *grid, cols columns) (h *header, rows []record, ok
 	if len(rows) > 0 && h.takeUnits(rows[0]) {
 		rows = rows[1:]
 	}
-	return h, rows, ok && s.unitsFit(h, cols)
+	if ok = ok && s.unitsFit(h, cols); ok {
+		s.header = h
+		s.passOverAll("column", h.unread())
+	}
+	return h, rows, ok
+}
+
+// unread gives the headings that name no column, or have lost it to a surer one.
+func (h *header) unread() (names leftovers) {
+	read := maps.Clone(h.waived)
+	for _, place := range h.places {
+		read[place.index] = true
+	}
+	for i := range h.cells {
+		if text := h.at(i).text; text != "" && !read[i] {
+			names.add(text)
+		}
+	}
+	return names
 }
 
 // place gives each column to the heading with the best claim.
@@ -85,8 +112,10 @@ func (s *source) place(h *header, cols columns) (ok bool) {
 		text := h.at(i).text
 		found, settled := s.claims(text, cols)
 		if mark := markIn(text); mark != "" {
-			s.netOf = mark
-		} else if len(found) == 0 && !settled && text != "" {
+			s.netOf, h.waived[i] = mark, true
+		} else if settled {
+			h.waived[i] = true
+		} else if len(found) == 0 && text != "" {
 			h.unknown = append(h.unknown, text)
 		}
 		for _, c := range found {
@@ -131,22 +160,28 @@ func (s *source) absentColumn(h *header, c *column) bool {
 			return false
 		}
 	}
-	like := slices.IndexFunc(h.unknown, func(text string) bool {
-		return resembles(text, c.name) || slices.Contains(c.synonyms, parseHeading(text).base) || parseHeading(text).base == squash(c.name)
-	})
+	like := slices.IndexFunc(h.unknown, c.meantBy)
 	near := nearest(strings.TrimSuffix(c.name, "_mm"), h.unknown)
 	switch {
 	case like >= 0:
 		text := h.unknown[like]
-		s.addf(h.line, c.name, "the column is missing, and the unknown heading %s looks like it: --map %s reads it, and --map %s passes it over",
-			quote(text), quote(text+"="+c.name), quote(text+"="))
+		s.addf(h.line, c.name, "the column is missing, and the unknown heading %s looks like it: %s, and --map %s passes it over",
+			quote(text), c.mapHint(text), quote(text+"="))
 	case c.need == optional:
 	case near != "":
-		s.addf(h.line, c.name, "the column is missing; the nearest heading is %s, which --map %s reads", quote(near), quote(near+"="+c.name))
+		s.addf(h.line, c.name, "the column is missing; the nearest heading is %s: %s", quote(near), c.mapHint(near))
 	default:
 		s.addf(h.line, c.name, `the column is missing: if it has another heading, give --map "HEADING=%s"`, c.name)
 	}
 	return c.need == optional
+}
+
+// mapHint tells how to have a heading read as the column.
+func (c *column) mapHint(text string) string {
+	if !c.doubtsUnit(parseHeading(text)) {
+		return fmt.Sprintf("--map %s reads it", quote(text+"="+c.name))
+	}
+	return fmt.Sprintf("--map %s reads it if its UNIT is one of %s", quote(text+"="+strings.TrimSuffix(c.name, "_mm")+" (UNIT)"), unitsOf[c.kind])
 }
 
 // holdsData tells whether a row has a figure in each column that must have one.
@@ -182,12 +217,17 @@ func (h *header) takeUnits(r record) bool {
 	return some
 }
 
-// unitsFit refuses a unit that does not measure its column.
+// unitsFit refuses a unit that is unknown, or does not measure its column.
 func (s *source) unitsFit(h *header, cols columns) bool {
 	ok := true
 	for _, c := range cols {
-		if note := h.places[c.name].note; note != "" && c.kind.isNumber() && !units[note].measures(c.kind) {
-			s.addf(h.line, c.name, "cannot be given in %s", note)
+		switch place := h.places[c.name]; {
+		case place.note != "" && c.kind.isNumber() && !units[place.note].measures(c.kind):
+			s.addf(h.line, c.name, "cannot be given in %s", place.note)
+			ok = false
+		case place.note == "" && place.unitInDoubt:
+			text := h.at(place.index).text
+			s.addf(h.line, c.name, "the heading %s may name a unit that is not known: %s", quote(text), c.mapHint(text))
 			ok = false
 		}
 	}

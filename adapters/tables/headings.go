@@ -43,6 +43,14 @@ func (u unit) measures(kind columnKind) bool {
 	return u.kind == kind || u.kind == sizeKind && kind == thicknessKind
 }
 
+// unitsOf lists the units of the columns that can have several.
+var unitsOf = map[columnKind]string{thicknessKind: "mm, cm, m, in, ft", sizeKind: "mm, cm, m, in, ft", loadKind: "t, kg, charges", minutesKind: "min, h"}
+
+// doubtsUnit tells whether a heading's brackets may hold an unknown unit of the column.
+func (c *column) doubtsUnit(h heading) bool {
+	return unitsOf[c.kind] != "" && h.note != "" && units[h.note].factor == 0
+}
+
 // heading is the text above a column, in lower case with no spaces.
 type heading struct {
 	whole string
@@ -115,11 +123,13 @@ func (h heading) names(c *column) (_ rank, note string) {
 type mapping struct {
 	text         string
 	from, target heading
+	// statesUnit tells "width (mm)" from width_mm, which is only the column's name.
+	statesUnit bool
 }
 
 func parseMapping(entry string) (mapping, error) {
 	at := strings.LastIndex(entry, "=")
-	m := mapping{entry, parseHeading(entry[:max(at, 0)]), parseHeading(entry[at+1:])}
+	m := mapping{entry, parseHeading(entry[:max(at, 0)]), parseHeading(entry[at+1:]), bracketed.MatchString(entry[at+1:])}
 	if m.from.whole == "" {
 		return m, fmt.Errorf(`%s is not of the form "Order No=id"`, quote(entry))
 	}
@@ -141,6 +151,8 @@ type claim struct {
 	index  int
 	rank   rank
 	note   string
+	// unitInDoubt is set where a mapping leaves the heading's own note unexplained.
+	unitInDoubt bool
 }
 
 // claims gives the columns that a heading names. Settled tells that a mapping
@@ -155,7 +167,7 @@ func (r *reading) claims(text string, cols columns) (found []claim, settled bool
 				if units[h.note].factor != 0 || c.column.kind == dateKind {
 					c.note = cmp.Or(h.note, c.note)
 				}
-				c.rank = byMapping
+				c.rank, c.unitInDoubt = byMapping, c.column.doubtsUnit(h) && !m.statesUnit
 				found = append(found, c)
 			}
 			settled = settled || len(mapped) > 0 || m.target.whole == ""

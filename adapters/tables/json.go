@@ -125,14 +125,3 @@ func kindOf(value any) string {
 	}
 	return fmt.Sprint(value)
 }
-
-// misspelt finds the key of members that is not known and was probably meant as
-// name.
-func misspelt(members object, name string, known func(string) bool) (found string, ok bool) {
-	for key := range members {
-		if !known(key) && resembles(key, name) && (!ok || key < found) {
-			found, ok = key, true
-		}
-	}
-	return found, ok
-}

@@ -3,6 +3,7 @@ package tables
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 
 	"github.com/castplan/castplan/domain"
 )
@@ -60,31 +61,76 @@ func (s *source) jsonRows(document any, cols columns, visit func(cells, int)) {
 		s.addf(0, "", "%v", err)
 		return
 	}
-	for i, entry := range list {
-		members, err := as[object](entry)
+	keys := rowKeys{source: s, columns: cols, meant: map[string][]string{}}
+	for i := 0; i < len(list) && !s.full(); i++ {
+		members, err := as[object](list[i])
 		if err != nil {
 			s.addf(i+1, "", "%v", err)
 			continue
 		}
-		s.unknownKeys(members, cols, i+1)
+		if err := keys.check(members, i+1); err != nil {
+			s.addf(i+1, "", "%v", err)
+			return
+		}
 		visit(jsonCells(members), i+1)
+	}
+	if len(s.problems) == 0 {
+		s.passOverAll("key", keys.extra)
 	}
 }
 
-// unknownKeys looks among a row's other keys for an export's mark, and for slips.
-func (s *source) unknownKeys(members object, cols columns, line int) {
-	others := false
+// rowKeys looks among rows' other keys for an export's mark, a qty, and slips.
+type rowKeys struct {
+	*source
+	columns columns
+	// meant gives the columns that a key may stand for. Most rows have the same keys.
+	meant map[string][]string
+	extra leftovers
+}
+
+func (k *rowKeys) check(members object, line int) error {
+	if qty := members["qty"]; qty != nil && k.columns.has("max_plates") {
+		for _, count := range []string{"min_plates", "max_plates"} {
+			if members[count] == nil {
+				members[count] = qty
+				delete(members, "qty")
+			}
+		}
+	}
+	var unknown []string
 	for key := range members {
-		if !cols.has(key) {
-			others, s.netOf = true, max(s.netOf, markIn(key))
+		if !k.columns.has(key) {
+			unknown = append(unknown, key)
 		}
 	}
-	for _, c := range cols {
-		if !others || members[c.name] != nil || c.name == shipDate && members[dueDate] != nil || c.name == dueDate && members[shipDate] != nil {
-			continue
+	slices.Sort(unknown)
+	var named []string
+	for _, key := range unknown {
+		if len(k.meant) > maxOtherKeys {
+			return errTooManyKeys
 		}
-		if key, ok := misspelt(members, c.name, cols.has); ok {
-			s.addf(line, c.name, "is missing, and the unknown key %s looks like it", quote(key))
+		for _, name := range k.meantBy(key) {
+			dated := (name == shipDate || name == dueDate) && (members[dueDate] != nil || members[shipDate] != nil)
+			if members[name] == nil && !dated && !slices.Contains(named, name) {
+				named = append(named, name)
+				k.addf(line, name, "is missing, and the unknown key %s looks like it", quote(key))
+			}
 		}
 	}
+	return nil
+}
+
+func (k *rowKeys) meantBy(key string) []string {
+	names, seen := k.meant[key]
+	if seen {
+		return names
+	}
+	if mark := markIn(key); mark != "" {
+		k.netOf = max(k.netOf, mark)
+	} else {
+		names = k.columns.names(func(c column) bool { return c.meantBy(key) })
+		k.extra.add(key)
+	}
+	k.meant[key] = names
+	return names
 }

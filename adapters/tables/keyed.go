@@ -22,7 +22,7 @@ func (c *content) keyedTree() any {
 	}
 	for _, r := range c.grid.records {
 		key, cell := r.at(column).text, r.at(column+1)
-		if cell.text == "" {
+		if cell.text == "" || c.full() {
 			continue
 		}
 		steps := pathSteps.FindAllString(key, maxDepth)
@@ -50,7 +50,12 @@ func (c *content) valueOf(v cell, isDate bool) (plain, error) {
 	case v.kind == dateCell:
 		return "", errTurnedIntoDate
 	case v.kind == numberCell:
-		text, err := shown(v)
+		// A value may be a number, whose format adds only a unit.
+		pattern := c.grid.patternOf(v)
+		if pattern.zeros < 2 || strings.ContainsAny(v.text, ".-") {
+			pattern = idPattern{}
+		}
+		text, err := pattern.show(v)
 		return plain(text), err
 	}
 	return plain(v.text), nil

@@ -100,6 +100,8 @@ type numberColumn struct {
 	// and that this has been said.
 	mark    marks
 	doubted bool
+	// named is the user's mark.
+	named marks
 }
 
 func newNumberColumn(place claim, rows []record) *numberColumn {
@@ -151,7 +153,7 @@ func settleMarks(columns []*numberColumn, named marks, delimiter byte) {
 		proven, implied = proven|c.proven, implied|c.implied
 	}
 	for _, c := range columns {
-		switch {
+		switch c.named = named; {
 		case c.proven != 0:
 			c.mark = cmp.Or(c.proven.only(), named)
 		case named != 0:
@@ -192,10 +194,25 @@ func (c *numberColumn) read(cell cell) (f figure, err error) {
 	return f, err
 }
 
+// leastSize is below any plate or slab, in millimetres.
+const leastSize = 100
+
+// tiny tells whether the table's mark makes a size such as 2 mm of 2.000. A table that
+// mixes its marks is likelier than such a plate.
+func (c *numberColumn) tiny(n numeral) bool {
+	x := n.asPoint
+	if c.mark == comma {
+		x = n.asComma
+	}
+	return c.kind == sizeKind && x*c.unit.factor < leastSize
+}
+
 func (c *numberColumn) readText(text string) (float64, error) {
 	n, fits := c.seen[text], c.seen[text].fits
 	if n.ambiguous() {
-		fits = c.mark
+		if fits = c.mark; c.tiny(n) {
+			fits = c.named
+		}
 	}
 	switch {
 	case n.fits == 0:

@@ -22,6 +22,9 @@ type Options struct {
 	Epoch string
 	// Sheets are the only ones to read of a workbook that has any of them.
 	Sheets []string
+	// PassedOver, if set, is told in words of each file, sheet, column and key that holds
+	// something and is not read.
+	PassedOver func(note string)
 }
 
 // reading is one run of the readers: its options, and what is known of the plant.
@@ -34,6 +37,8 @@ type reading struct {
 	today domain.Date
 	// titles are those of all sheets seen so far.
 	titles []string
+	// strays are the sheets that were searched, and hold no part.
+	strays []stray
 }
 
 func (o Options) begin() (*reading, domain.Problems) {

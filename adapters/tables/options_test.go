@@ -21,6 +21,8 @@ func TestOptionsSettleDoubts(t *testing.T) {
 		{head + "O;A36;20;1500;4000;2;4.1.2027;B\x84cker", "--encoding", Options{Encoding: "cp850"}, "O,A36,20,1500,4000,2,2,2027-01-04,,,1,,Bäcker"},
 		{head + "O;A36;20;1500;4.000;2;4.1.2027;", "--decimal comma", Options{Decimal: "comma"}, "O,A36,20,1500,4000,2,2,2027-01-04,,,1,,"},
 		{head + "O;A36;1.250;1500;4000;2;4.1.2027;", "--decimal point", Options{Decimal: "point"}, "O,A36,1.25,1500,4000,2,2,2027-01-04,,,1,,"},
+		{head + "O;A36;12.5;2.000;12000;2;4.1.2027;", "--decimal comma", Options{Decimal: "comma"}, "O,A36,12.5,2000,12000,2,2,2027-01-04,,,1,,"},
+		{head + "O;A36;12,5;2,000;12,000;2;4.1.2027;", "--decimal point", Options{Decimal: "point"}, "O,A36,12.5,2000,12000,2,2,2027-01-04,,,1,,"},
 		{head + "O;A36;20;1500;4000;2;4/1/2027;", "--dates mdy", Options{Dates: "mdy"}, "O,A36,20,1500,4000,2,2,2027-04-01,,,1,,"},
 		{head + "O;A36;20;1500;4000;2;45660;", "--epoch 1904", Options{Epoch: "1904"}, "O,A36,20,1500,4000,2,2,2029-01-04,,,1,,"},
 		{
@@ -34,6 +36,22 @@ func TestOptionsSettleDoubts(t *testing.T) {
 		got, err := ordersIn(c.options, c.text)
 		if written, _ := orders.encode(got, ""); err != nil || string(written) != ordersHeader+c.want+"\n" {
 			t.Errorf("%q with %+v gives %s, %v", c.text, c.options, written, err)
+		}
+	}
+}
+
+// A heading's unknown unit is never taken for millimetres, not even through --map.
+func TestAnUnknownUnitMustBeStated(t *testing.T) {
+	book := func(width string) string {
+		return "id,grade,thickness," + width + ",length,qty,due\nO,A36,20,96,4000,1,2027-01-04\n"
+	}
+	_, err := ordersIn(Options{}, book("width (yd)"))
+	wantProblems(t, err, `orders.csv:1: width_mm: the column is missing, and the unknown heading "width (yd)" looks like it: --map "width (yd)=width (UNIT)" reads it if`)
+	_, err = ordersIn(Options{Map: []string{"Breite (Zoll)=width_mm"}}, book("Breite (Zoll)"))
+	wantProblems(t, err, `orders.csv:1: width_mm: the heading "Breite (Zoll)" may name a unit that is not known: --map "Breite (Zoll)=width (UNIT)"`)
+	for target, want := range map[string]domain.Millimetres{"width (in)": 2438, "width (mm)": 96} {
+		if got, err := ordersIn(Options{Map: []string{"Breite (Zoll)=" + target}}, book("Breite (Zoll)")); err != nil || got[0].Width != want {
+			t.Errorf("as %s: got %+v, %v", target, got, err)
 		}
 	}
 }

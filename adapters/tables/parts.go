@@ -58,7 +58,7 @@ func (p *Parts) IsExport() bool {
 // is the hash of that plant's first event.
 func (p *Parts) ExportedBy(origin string) (files []string) {
 	for _, c := range p.sources {
-		if c.netOf != "" && c.netOf == markOf(origin) {
+		if slices.Contains(plantsIn(c.netOf), markOf(origin)) {
 			files = append(files, c.file)
 		}
 	}
@@ -84,14 +84,16 @@ func ParsePolicy(data []byte) (*domain.Policy, error) {
 
 // PartsIn tells which parts a file holds, without reading their rows.
 func (o Options) PartsIn(f File) (parts []Part, _ error) {
+	o.PassedOver = nil
 	r, problems := o.begin()
 	if len(problems) > 0 {
 		return nil, problems
 	}
-	for _, c := range r.open(f) {
+	contents := r.open(f)
+	for _, c := range contents {
 		parts, problems = append(parts, c.part), append(problems, c.problems...)
 	}
-	return orError(parts, problems)
+	return orError(parts, append(problems, r.judgeStrays(contents)...))
 }
 
 func (o Options) parse(files []File, plant *domain.Plant, today domain.Date) (*Parts, domain.Problems) {
@@ -120,7 +122,7 @@ func (o Options) parse(files []File, plant *domain.Plant, today domain.Date) (*P
 		}
 		problems = append(problems, c.problems...)
 	}
-	return p, problems
+	return p, append(problems, r.judgeStrays(contents)...)
 }
 
 func (p *Parts) read(c *content) {
@@ -148,7 +150,7 @@ func (p *Parts) read(c *content) {
 func orError[T any](v T, problems domain.Problems) (T, error) {
 	if len(problems) > 0 {
 		var none T
-		return none, problems
+		return none, problems.Err()
 	}
 	return v, nil
 }

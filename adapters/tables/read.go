@@ -19,10 +19,10 @@ func ReadCase(path string) (*domain.Case, error) { return Options{}.ReadCase(pat
 
 // ReadCase is the function of that name, for files that need options.
 func (o Options) ReadCase(path string) (*domain.Case, error) {
-	files, problems := caseFiles(path)
+	files, problems := o.caseFiles(path)
 	p, found := o.parse(files, nil, 0)
 	if p == nil {
-		return nil, found
+		return nil, found.Err()
 	}
 	unreadable := len(problems) > 0 || slices.ContainsFunc(p.sources, func(c *content) bool { return c.part == "" })
 	problems = append(found, problems...)
@@ -32,7 +32,7 @@ func (o Options) ReadCase(path string) (*domain.Case, error) {
 		}
 	}
 	if len(problems) > 0 {
-		return nil, problems
+		return nil, problems.Err()
 	}
 	c := &domain.Case{Plant: *p.Plant, Policy: *cmp.Or(p.Policy, &domain.Policy{}), Orders: p.Orders, Inventory: p.Inventory, Capacity: p.Capacity, Bans: p.Bans}
 	now := time.Now()
@@ -49,26 +49,25 @@ func (p *Parts) has(part Part) bool {
 
 // caseFiles gives a folder's files, or a workbook and the documents beside it for
 // which it has no sheet.
-func caseFiles(path string) ([]File, domain.Problems) {
+func (o Options) caseFiles(path string) ([]File, domain.Problems) {
 	if info, err := os.Stat(path); err != nil {
 		return nil, domain.Problems{{File: path, Message: "is not a case folder: " + cause(err)}}
 	} else if info.IsDir() {
-		return folderFiles(path, allParts)
+		return o.folderFiles(path, allParts)
 	}
 	file, problems := readFile(path)
 	if len(problems) > 0 || !isZip(file.Data) && !isOldWorkbook(file.Data) {
 		return nil, append(problems, domain.Problem{File: path, Message: "is not a case folder or a workbook"})
 	}
-	titled := titledParts(file.Data)
-	beside, problems := folderFiles(filepath.Dir(path), slices.DeleteFunc([]Part{Plant, Policy, Bans}, func(p Part) bool { return slices.Contains(titled, p) }))
+	titled := sheetParts(file.Data, partTitled)
+	beside, problems := o.folderFiles(filepath.Dir(path), slices.DeleteFunc([]Part{Plant, Policy, Bans}, func(p Part) bool { return slices.Contains(titled, p) }))
 	return append(beside, file), problems
 }
 
-// ReadFiles gives the files of a case folder, or the one file at the path, for
-// Options.Parse.
-func ReadFiles(path string) ([]File, error) {
+// ReadFiles gives the files of a case folder, or the one file at the path, for Parse.
+func (o Options) ReadFiles(path string) ([]File, error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return orError(folderFiles(path, allParts))
+		return orError(o.folderFiles(path, allParts))
 	}
 	file, problems := readFile(path)
 	return orError([]File{file}, problems)

@@ -44,22 +44,6 @@ func Suggestion(text string, names []string) string {
 	return ""
 }
 
-// resembles tells whether an unknown key or heading was probably meant as name:
-// it has another case or spacing, is cut short, or has a slip of the keys. Files
-// may carry extra fields, but to pass over such a one would put a default in the
-// place of what its author meant.
-func resembles(unknown, name string) bool {
-	a, b := squash(unknown), strings.ReplaceAll(name, "_", "")
-	if len(a) >= 4 && strings.HasPrefix(b, a) {
-		return true
-	}
-	slips := 1
-	if len(b) >= 8 {
-		slips = 2
-	}
-	return len(a) <= len(b)+slips && editDistance(a, b) <= slips
-}
-
 // editDistance counts insertions, deletions, changes and swaps of neighbours.
 func editDistance(a, b string) int {
 	older, old, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)

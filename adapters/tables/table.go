@@ -43,16 +43,39 @@ func (t table[T]) parse(c *content) []T {
 		s.jsonRows(c.tree, t.columns, visit)
 	}
 
-	found, _ := errors.AsType[domain.Problems](t.validate(s.plant, rows))
+	found := t.check(r, rows, lines)
+	named := min(len(found), domain.MaxProblems)
+	s.problems = append(s.problems, found[:named]...)
+	slices.SortStableFunc(s.problems, func(a, b domain.Problem) int { return cmp.Compare(a.Row, b.Row) })
+	s.problems = append(s.problems, found[named:]...)
+	return rows
+}
+
+// check gives what validation finds, less its echoes of the cells that could not be read.
+func (t table[T]) check(r *row, rows []T, lines []int) domain.Problems {
+	found, _ := errors.AsType[domain.Problems](t.validate(r.source.plant, rows))
+	if len(found) > domain.MaxProblems && len(r.unread) > 0 {
+		// Echoes may be all that stopped it, so it looks again at the rows that have none.
+		spoilt := map[int]bool{}
+		for at := range r.unread {
+			spoilt[at.line] = true
+		}
+		var whole []T
+		var wholeLines []int
+		for i, line := range lines {
+			if !spoilt[line] {
+				whole, wholeLines = append(whole, rows[i]), append(wholeLines, line)
+			}
+		}
+		found, _ = errors.AsType[domain.Problems](t.validate(r.source.plant, whole))
+		lines = wholeLines
+	}
 	r.known.suggest(found)
-	for _, p := range found {
-		if p.File = s.file; p.Row > 0 {
+	for i := range found {
+		p := &found[i]
+		if p.File = r.source.file; p.Row > 0 {
 			p.Row = lines[p.Row-1]
 		}
-		if !r.unread[spot{p.Row, p.Field}] {
-			s.problems = append(s.problems, p)
-		}
 	}
-	slices.SortStableFunc(s.problems, func(a, b domain.Problem) int { return cmp.Compare(a.Row, b.Row) })
-	return rows
+	return slices.DeleteFunc(found, func(p domain.Problem) bool { return r.unread[spot{p.Row, p.Field}] })
 }

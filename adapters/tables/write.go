@@ -26,9 +26,8 @@ func WriteCase(dir string, c *domain.Case) error {
 }
 
 // EncodeCase gives the files of a valid case; bans.json has no data if there are no
-// bans. An origin, the hash of a plant's first event, marks them as net of that
-// plant's released work.
-func EncodeCase(c *domain.Case, origin string) ([]File, error) {
+// bans. A Mark, unless it is empty, makes them an export.
+func EncodeCase(c *domain.Case, mark string) ([]File, error) {
 	if err := c.Validate(); err != nil {
 		return nil, err
 	}
@@ -37,7 +36,6 @@ func EncodeCase(c *domain.Case, origin string) ([]File, error) {
 		problems = append(problems, err)
 		return data
 	}
-	mark := markOf(origin)
 	files := []File{
 		{domain.PlantFile, must(encodeJSON(&c.Plant)), Plant},
 		{domain.PolicyFile, must(encodeJSON(markedPolicy{c.Policy, mark})), Policy},

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"path"
-	"regexp"
 	"strings"
 
 	"github.com/castplan/castplan/domain"
@@ -33,6 +32,7 @@ type workbook struct {
 	stringsPart, stylesPart string
 	strings                 []string
 	formats                 []cell
+	patterns                []idPattern
 }
 
 type sheet struct {
@@ -152,7 +152,7 @@ func (w *workbook) readStyles() error {
 	}
 	own := map[int]cell{}
 	for _, f := range styles.Formats {
-		own[f.ID] = shownAs(f.Code)
+		own[f.ID] = w.shownAs(f.Code)
 	}
 	for _, style := range styles.Cells {
 		shown, ok := own[style.ID]
@@ -167,15 +167,10 @@ func (w *workbook) readStyles() error {
 	return nil
 }
 
-// formatLiterals are the parts of a number format that stand for themselves.
-var formatLiterals = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].`)
-
-func shownAs(code string) cell {
-	switch bare := strings.ToLower(formatLiterals.ReplaceAllString(code, "")); {
-	case strings.ContainsAny(bare, "dmyh") && !strings.ContainsAny(bare, "#?") && !strings.HasPrefix(bare, "0"):
+func (w *workbook) shownAs(code string) cell {
+	if isDateFormat(code) {
 		return cell{kind: dateCell}
-	case strings.Trim(code, "0") == "":
-		return cell{kind: numberCell, digits: uint8(min(len(code), 64))}
 	}
-	return cell{kind: numberCell}
+	w.patterns = append(w.patterns, parseIDPattern(code))
+	return cell{kind: numberCell, pattern: uint32(len(w.patterns))}
 }

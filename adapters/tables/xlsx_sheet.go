@@ -101,7 +101,7 @@ func (w *workbook) grid(s sheet) (*grid, error) {
 	if err := w.readShared(); err != nil {
 		return nil, err
 	}
-	r := &sheetReader{workbook: w, grid: grid{epoch: w.epoch}}
+	r := &sheetReader{workbook: w, grid: grid{epoch: w.epoch, patterns: w.patterns}}
 	return &r.grid, w.walk(s.part, r.start, r.end)
 }
 

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"html"
 	"io"
 	"reflect"
 	"strconv"
@@ -108,6 +109,24 @@ func TestWorkbookCells(t *testing.T) {
 	const want = "007,A36,1.125,2000,12000,2,2,2027-01-04,UT,,1,,\n4711,A36,20,1500,4000,1,1,2027-01-05,UT,,1,,\n"
 	if written, _ := orders.encode(got, ""); err != nil || string(written) != ordersHeader+want {
 		t.Errorf("got %s, %v", written, err)
+	}
+}
+
+// An id is what its cell shows, unless that is only the dress of an amount.
+func TestIDsKeepTheirFormat(t *testing.T) {
+	for format, want := range map[string]string{
+		"00000;@": "00007 04711", "000000_ ": "000007 004711", "#00000": "00007 04711", "00-000": "00-007 04-711", `0\-0`: "0-7 471-1",
+		`"O"000000`: "O000007 O004711", `\O0`: "O7 O4711", `"K-"General`: "K-7 K-4711", `[$-409]000"/a"`: "007/a 4711/a",
+		"General": "7 4711", "@": "7 4711", "0.00": "7 4711", "#,##0": "7 4711", "# ##0": "7 4711", "0_ ": "7 4711",
+		"[>9]0000;00": "", "0000.0": "",
+	} {
+		styles := strings.Replace(stylesXML, `"000"`, `"`+html.EscapeString(format)+`"`, 1)
+		got, err := ordersIn(Options{}, zipOf(t, strings.Replace(sheetXML, `r="B9"`, `r="B9" s="1"`, 1), stringsXML, styles))
+		if want == "" {
+			wantProblems(t, err, `orders.csv[Export]:3: id: "7" is shown otherwise`, "orders.csv[Export]:9: id")
+		} else if err != nil || got[0].ID+" "+got[1].ID != want {
+			t.Errorf("%s: got %+v, %v; want %s", format, got, err, want)
+		}
 	}
 }
 
