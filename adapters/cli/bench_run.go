@@ -122,7 +122,7 @@ func childFailure(name string, err error, stderr *bytes.Buffer) error {
 // verify reads the case anew each time: held in memory, it would count towards
 // the next child's peak.
 func (p planProcess) verify(run bench.Run) (*bench.Figures, error) {
-	c, err := readCase(run.Case.Dir, &choice{value: run.Preset})
+	c, err := new(fileFlags).readCase(run.Case.Dir, &choice{value: run.Preset})
 	if err != nil {
 		return nil, err
 	}

@@ -89,3 +89,7 @@ func (g *generateCommand) checkVacant(dir string) error {
 	}
 	return nil
 }
+
+func caseFiles() []string {
+	return []string{domain.PlantFile, domain.PolicyFile, domain.OrdersFile, domain.InventoryFile, domain.CapacityFile}
+}
