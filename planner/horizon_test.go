@@ -227,7 +227,7 @@ func disturbOrder(c *domain.Case, rng *rand.Rand) {
 }
 
 func disturbRules(c *domain.Case, rng *rand.Rand) {
-	switch rng.IntN(6) {
+	switch rng.IntN(8) {
 	case 0:
 		c.Policy.Preset, c.Policy.Days = "lean", 1+rng.IntN(3)
 	case 1:
@@ -238,6 +238,18 @@ func disturbRules(c *domain.Case, rng *rand.Rand) {
 		c.Plant.Cutting.Kerf += domain.Millimetres(rng.IntN(7) - 3)
 	case 4:
 		c.Plant.Transitions = nil
+	case 5:
+		// The last mill takes the first one's limits, or gives way to a successor.
+		c.Plant.Mills = slices.Clone(c.Plant.Mills)
+		if n := len(c.Plant.Mills); n > 0 {
+			id := []string{c.Plant.Mills[n-1].ID, "successor"}[rng.IntN(2)]
+			c.Plant.Mills[n-1] = c.Plant.Mills[0]
+			c.Plant.Mills[n-1].ID = id
+		}
+	case 6:
+		if c.Plant.Casters = slices.Clone(c.Plant.Casters); len(c.Plant.Casters) > 0 {
+			c.Plant.Casters[0].ID += "'"
+		}
 	default:
 		c.Plant.Casters = slices.Clone(c.Plant.Casters)
 		for i := range c.Plant.Casters {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/planner/internal/draft"
+	"github.com/castplan/castplan/planner/internal/works"
 )
 
 // staysInPlace reports whether a cast needs no design: it has no new slab, and all of its
@@ -21,7 +22,7 @@ func (a *assembly) staysInPlace(c int, d *design) bool {
 			lost++
 		}
 	}
-	return (lost == 0 || t.Pinned()) && (t.Sound || a.keepsRules(a.inPlace(c, d)))
+	return (lost == 0 || t.Pinned()) && (t.Sound || keepsRules(a.w, a.inPlace(c, d)))
 }
 
 // inPlace gives a cast in its old arrangement.
@@ -40,8 +41,8 @@ func (a *assembly) inPlace(c int, d *design) domain.Cast {
 }
 
 // keepsRules holds a cast to rules C1 to C8, which need no orders.
-func (a *assembly) keepsRules(cast domain.Cast) bool {
-	c := &domain.Case{Plant: a.w.Case.Plant, Policy: a.w.Case.Policy}
+func keepsRules(w *works.Works, cast domain.Cast) bool {
+	c := &domain.Case{Plant: w.Case.Plant, Policy: w.Case.Policy}
 	report := domain.Check(c, &domain.Plan{Format: domain.PlanFormat, Casts: []domain.Cast{cast}})
 	return !slices.ContainsFunc(report.Faults, func(f domain.Fault) bool { return strings.HasPrefix(f.Rule, "C") })
 }

@@ -18,16 +18,20 @@ type reader struct {
 	made         []int
 }
 
+func newReader(w *works.Works) *reader {
+	return &reader{
+		w: w, made: make([]int, len(w.Orders)),
+		mills: works.IndexOf(w.Case.Plant.Mills, func(m domain.Mill) string { return m.ID }),
+		items: works.IndexOf(w.Case.Inventory, func(item domain.StockItem) string { return item.ID }),
+	}
+}
+
 // Read gives what can still be made of a plan that Plan wrote: its casts that are
 // in the horizon and can be poured, and its slabs whose orders, stock and mills
 // still allow them. A pinned slab keeps as many of its plates as it can. Capacities
 // are not looked at.
 func Read(w *works.Works, plan *domain.Plan) *draft.Draft {
-	r := &reader{
-		w: w, made: make([]int, len(w.Orders)),
-		mills: works.IndexOf(w.Case.Plant.Mills, func(m domain.Mill) string { return m.ID }),
-		items: works.IndexOf(w.Case.Inventory, func(item domain.StockItem) string { return item.ID }),
-	}
+	r := newReader(w)
 	var casts []draft.Template
 	for i := range plan.Casts {
 		if t, ok := Template(w, &plan.Casts[i]); ok {
@@ -56,8 +60,7 @@ func Read(w *works.Works, plan *domain.Plan) *draft.Draft {
 // its day, room apart.
 func Template(w *works.Works, cast *domain.Cast) (draft.Template, bool) {
 	t := draft.Template{
-		Day: int(cast.Date - w.Date(0)), Thickness: int(cast.Thickness), Was: cast,
-		Caster: slices.IndexFunc(w.Case.Plant.Casters, func(k domain.Caster) bool { return k.ID == cast.Caster }),
+		Day: int(cast.Date - w.Date(0)), Thickness: int(cast.Thickness), Was: cast, Caster: casterIndex(w, cast.Caster),
 		Widths: [2]int{int(cast.StrandWidths[0]), int(cast.StrandWidths[len(cast.StrandWidths)-1])},
 	}
 	for _, charge := range cast.Charges {
@@ -69,6 +72,10 @@ func Template(w *works.Works, cast *domain.Cast) (draft.Template, bool) {
 	}
 	t.Aim(w)
 	return t, t.Legal(w) && moulds.Pourable(w, &t)
+}
+
+func casterIndex(w *works.Works, id string) int {
+	return slices.IndexFunc(w.Case.Plant.Casters, func(k domain.Caster) bool { return k.ID == id })
 }
 
 func (r *reader) castSlabs(c int) {
@@ -92,10 +99,8 @@ func (r *reader) allocation(allocation *domain.Allocation) {
 	if !ok || day < 0 || day >= w.Days || (w.Stock[index].Kind == domain.StockPlate) != (allocation.MotherPlate != nil) {
 		return
 	}
-	item, slabs := &w.Stock[index], allocation.Slabs
-	if item.Kind == domain.StockPlate {
-		slabs = []domain.Slab{{Grade: w.Grades[item.Grade].Name, MotherPlate: allocation.MotherPlate}}
-	}
+	item := &w.Stock[index]
+	slabs := stockSlabs(w, item, allocation)
 	leftovers := slices.DeleteFunc(slices.Clone(slabs), func(s domain.Slab) bool { return s.MotherPlate != nil })
 	first, rest := len(r.draft.Slabs), item.Length
 	for p, was := range slabs {
@@ -114,6 +119,14 @@ func (r *reader) allocation(allocation *domain.Allocation) {
 		}
 		r.draft.Slabs = r.draft.Slabs[:first]
 	}
+}
+
+// stockSlabs gives an allocation's slabs. A stock plate stands as one with no id.
+func stockSlabs(w *works.Works, item *works.Item, allocation *domain.Allocation) []domain.Slab {
+	if item.Kind == domain.StockPlate {
+		return []domain.Slab{{Grade: w.Grades[item.Grade].Name, MotherPlate: allocation.MotherPlate}}
+	}
+	return allocation.Slabs
 }
 
 // makes reports whether a stock item still gives the slab, and weighs it.

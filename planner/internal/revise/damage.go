@@ -21,9 +21,16 @@ type damage struct {
 // assess compares the last plan with its least repair.
 func assess(w *works.Works, last *domain.Plan, least *draft.Draft) (d damage) {
 	kept := make(map[*domain.MotherPlate]bool, len(least.Slabs))
+	// Pinned work that has been carried is a copy, and is known by its plates.
+	pinned := map[string][]domain.OrderPlate{}
 	for i := range least.Slabs {
-		if was := least.Slabs[i].Was; was != nil {
-			kept[was.Slab.MotherPlate] = true
+		switch slab := &least.Slabs[i]; {
+		case slab.Pinned() && slab.Mill == works.NoMill:
+			pinned[w.Case.Inventory[slab.Item].ID] = slab.Was.Slab.MotherPlate.Plates
+		case slab.Pinned():
+			pinned[slab.Was.Slab.ID] = slab.Was.Slab.MotherPlate.Plates
+		case slab.Was != nil:
+			kept[slab.Was.Slab.MotherPlate] = true
 		}
 	}
 	mothers, lost := 0, 0
@@ -31,7 +38,7 @@ func assess(w *works.Works, last *domain.Plan, least *draft.Draft) (d damage) {
 		if piece.Mother == nil {
 			continue
 		}
-		if mothers++; kept[piece.Mother] {
+		if mothers++; kept[piece.Mother] || slices.Equal(pinned[piece.ID], piece.Mother.Plates) {
 			continue
 		}
 		lost++

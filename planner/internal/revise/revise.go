@@ -13,7 +13,6 @@ import (
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/planner/internal/budget"
 	"github.com/castplan/castplan/planner/internal/draft"
-	"github.com/castplan/castplan/planner/internal/improve"
 	"github.com/castplan/castplan/planner/internal/pattern"
 	"github.com/castplan/castplan/planner/internal/works"
 	"github.com/castplan/castplan/planner/lp"
@@ -62,15 +61,14 @@ type Repaired struct {
 	Merit float64
 }
 
-// Start makes the least repair, which only takes out what breaks a rule.
+// Start makes the least repair, which changes only what breaks a rule.
 func Start(req Request) *Revision {
 	w := req.Works
 	r := &Revision{
 		Request: req, change: compare(req.Before, w), rng: rand.New(rand.NewPCG(req.Seed, 2)), scale: w.Scale(),
 		Stats: domain.SolveStats{Scope: domain.ScopeNone}, resolved: map[castKey]bool{},
 	}
-	read := salvage(w, req.Last, r.change.plant)
-	least := legalised(w, read)
+	least, past := legalised(w, salvage(w, req.Last, r.change.plant))
 	r.damage = assess(w, req.Last, least)
 	switch {
 	case r.Breadth() < broad:
@@ -78,23 +76,15 @@ func Start(req Request) *Revision {
 	case !r.Sweeping():
 		r.favour(slices.Clone(r.change.orders))
 	}
-	r.state = r.stateOf(least, read.Slabs)
+	r.state = r.stateOf(least, past)
 	r.record()
 	return r
 }
 
 // Least gives the least repair of a plan that was made for any case.
 func Least(w *works.Works, last *domain.Plan) *draft.Draft {
-	return legalised(w, salvage(w, last, true))
-}
-
-func legalised(w *works.Works, d *draft.Draft) *draft.Draft {
-	if draft.NewLedger(w, d.Lots, d.Slabs).Legal() {
-		return d
-	}
-	search := improve.New(w, d, 0)
-	search.Evict()
-	return search.Draft()
+	least, _ := legalised(w, salvage(w, last, true))
+	return least
 }
 
 // From this breadth on, a change is about the plan as a whole.

@@ -7,17 +7,19 @@ import (
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/planner/internal/assemble"
 	"github.com/castplan/castplan/planner/internal/draft"
+	"github.com/castplan/castplan/planner/internal/improve"
 	"github.com/castplan/castplan/planner/internal/works"
 )
 
-// salvage reads what can still be made of the last plan. Where casters or refiners no
-// longer have room, it cuts charges off the ends of casts, or drops whole casts,
-// whichever loses least. newRules tells that the plant may differ from the plan's.
+// salvage reads what can still be made of the last plan, once its pins have their places.
+// Where casters or refiners no longer have room, it cuts charges off the ends of casts, or
+// drops whole casts, whichever loses least. newRules tells that the plant may differ from
+// the plan's.
 func salvage(w *works.Works, last *domain.Plan, newRules bool) *draft.Draft {
-	plan, charges := carryPins(w, last), map[string]int{}
+	plan, before := assemble.CarryPins(w, last), map[string]*domain.Cast{}
 	for i := range plan.Casts {
 		cast := &plan.Casts[i]
-		charges[cast.ID] = len(cast.Charges)
+		before[cast.ID] = &last.Casts[i]
 		for newRules && len(cast.Charges) > 1 && !pourable(w, cast) {
 			cast.Charges = cast.Charges[:len(cast.Charges)-1]
 		}
@@ -28,7 +30,8 @@ func salvage(w *works.Works, last *domain.Plan, newRules bool) *draft.Draft {
 		if cut == draft.None {
 			for c := range d.Casts {
 				t := &d.Casts[c]
-				t.Sound = !newRules && len(t.Sets) == charges[t.Was.ID]
+				was := before[t.Was.ID]
+				t.Sound = !newRules && len(t.Sets) == len(was.Charges) && t.Was.Caster == was.Caster
 			}
 			return d
 		}
@@ -38,40 +41,27 @@ func salvage(w *works.Works, last *domain.Plan, newRules bool) *draft.Draft {
 	}
 }
 
+// legalised gives the least repair of a salvaged draft, and the slabs of the last plan that
+// could stand in its lots.
+func legalised(w *works.Works, read *draft.Draft) (least *draft.Draft, past []draft.Slab) {
+	least, past = read, read.Slabs
+	if !draft.NewLedger(w, read.Lots, read.Slabs).Legal() {
+		search := improve.New(w, read, 0)
+		search.Evict()
+		least = search.Draft()
+	}
+	kept := len(least.Slabs)
+	if assemble.Refill(w, least); len(least.Slabs) > kept {
+		// Lots are fitted to the past, which must thus hold each pinned slab as it now is.
+		past = slices.DeleteFunc(slices.Clone(past), func(s draft.Slab) bool { return s.Pinned() })
+		past = append(past, slices.DeleteFunc(slices.Clone(least.Slabs), func(s draft.Slab) bool { return !s.Pinned() })...)
+	}
+	return least, past
+}
+
 func pourable(w *works.Works, cast *domain.Cast) bool {
 	_, ok := assemble.Template(w, cast)
 	return ok
-}
-
-// carryPins gives a copy of a plan whose pinned work, where its day has passed, stands on
-// the first day that has room for it beside the other pinned casts.
-func carryPins(w *works.Works, last *domain.Plan) *domain.Plan {
-	plan := &domain.Plan{Casts: slices.Clone(last.Casts), Allocations: slices.Clone(last.Allocations)}
-	for i := range plan.Allocations {
-		if a := &plan.Allocations[i]; a.Status == domain.Pinned {
-			a.Date = max(a.Date, w.Date(0))
-		}
-	}
-	room := draft.NewRoom(w)
-	for _, past := range []bool{false, true} {
-		for i := range plan.Casts {
-			cast := &plan.Casts[i]
-			if cast.Status != domain.Pinned || (cast.Date < w.Date(0)) != past {
-				continue
-			}
-			today := *cast
-			today.Date = max(cast.Date, w.Date(0))
-			t, ok := assemble.Template(w, &today)
-			for ok && t.Day < w.Days && !room.Take(w, &t) && past {
-				t.Day++
-			}
-			// With room on no day, it is cut to fit the first.
-			if cast.Date = today.Date; ok && t.Day < w.Days {
-				cast.Date = w.Date(t.Day)
-			}
-		}
-	}
-	return plan
 }
 
 // cheapestCut finds the cast to shorten, and the charges that it keeps, for the least
