@@ -137,8 +137,21 @@ func (r *Revision) Widen(b *budget.Budget) error {
 	if err := r.recharge(sc, b.Part(chargesShare)); err != nil {
 		return err
 	}
+	return r.varyOrOpen(b)
+}
+
+// varyOrOpen changes a cast, opens one, or both. A dear order pays for any cast that it
+// takes over, and would then not ask for a new one: so opening is also tried instead.
+func (r *Revision) varyOrOpen(b *budget.Budget) error {
+	before := r.state
 	if err := r.vary(b.Part(0.7), 1, false); err != nil {
 		return err
+	}
+	if varied := r.state; varied.draft != before.draft {
+		r.state = before
+		if err := r.open(b); err != nil || !r.take(varied) {
+			return err
+		}
 	}
 	return r.open(b)
 }
@@ -175,9 +188,14 @@ func (r *Revision) reach(step domain.Scope) {
 	}
 }
 
-// record adds the present draft to the repairs, unless it is the last of them.
+// record adds the present draft to the repairs, in order of merit, unless it is among them.
 func (r *Revision) record() {
-	if len(r.Repairs) == 0 || r.Repairs[len(r.Repairs)-1].Draft != r.draft {
-		r.Repairs = append(r.Repairs, Repaired{r.draft, r.merit})
+	if slices.ContainsFunc(r.Repairs, func(known Repaired) bool { return known.Draft == r.draft }) {
+		return
 	}
+	at := len(r.Repairs)
+	for at > 1 && r.Repairs[at-1].Merit > r.merit {
+		at--
+	}
+	r.Repairs = slices.Insert(r.Repairs, at, Repaired{r.draft, r.merit})
 }
