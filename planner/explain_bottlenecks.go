@@ -24,7 +24,7 @@ func Bottlenecks(ctx context.Context, standing Previous, o Options) ([]domain.Bo
 	found := survey.Bottlenecks(standing.Plan, s.budget, o.Seed)
 	for i := range found {
 		if b := &found[i]; b.From == explain.FromSolve {
-			if b.Worth, err = chargeWorth(ctx, standing, b, o); err != nil {
+			if b.Worth, err = chargeWorth(ctx, standing, survey.OneMore(b), b.Used, o); err != nil {
 				return nil, err
 			}
 		}
@@ -36,26 +36,20 @@ func Bottlenecks(ctx context.Context, standing Previous, o Options) ([]domain.Bo
 	return found, ctx.Err()
 }
 
-// chargeWorth revises the plan with room for one more charge, and the time to pour it.
-// A revision that pours none has only polished the plan, which is no merit of the room.
-func chargeWorth(ctx context.Context, standing Previous, b *domain.Bottleneck, o Options) (float64, error) {
+// chargeWorth revises the plan with a wider limit on a facility that has so many charges.
+// A revision that pours no more has only polished the plan, which is no merit of the room.
+func chargeWorth(ctx context.Context, standing Previous, wider domain.Capacity, charges float64, o Options) (float64, error) {
 	c := *standing.Case
-	c.Policy.MoveCost, c.Capacity = new(0.0), slices.Clone(c.Capacity)
-	at := slices.IndexFunc(c.Capacity, func(row domain.Capacity) bool { return row.Date == b.Date && row.Facility == b.Facility })
-	if at < 0 {
-		at, c.Capacity = len(c.Capacity), append(c.Capacity, domain.Capacity{Date: b.Date, Facility: b.Facility})
-	}
-	row := &c.Capacity[at]
-	row.Max = b.Max + 1
-	if k := slices.IndexFunc(c.Plant.Casters, func(k domain.Caster) bool { return k.ID == b.Facility }); k >= 0 && row.Minutes != nil {
-		row.Minutes = new(min(*row.Minutes+c.Plant.Casters[k].ChargeMinutes, 1440))
-	}
+	c.Policy.MoveCost = new(0.0)
+	c.Capacity = append(slices.DeleteFunc(slices.Clone(c.Capacity), func(row domain.Capacity) bool {
+		return row.Date == wider.Date && row.Facility == wider.Facility
+	}), wider)
 	more, err := reviseGently(ctx, &c, standing, o)
 	if err != nil {
 		return 0, err
 	}
 	for _, load := range domain.Check(&c, more.Plan).Totals.Loads {
-		if load.Date == b.Date && load.Facility == b.Facility && load.Used > b.Used {
+		if load.Date == wider.Date && load.Facility == wider.Facility && load.Used > charges {
 			return max(more.Plan.Metrics.Value-valueOf(standing.Case, standing.Plan), 0), nil
 		}
 	}

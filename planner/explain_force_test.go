@@ -141,13 +141,8 @@ func TestBottlenecksAgreeWithAFreshSolve(t *testing.T) {
 	} {
 		t.Run(test.facility, func(t *testing.T) {
 			c, o := plainWorks(), planner.Options{Effort: 8}
-			order := c.Orders[0]
-			c.Orders, c.Plant.Finishing[0].TonnesPerDay = nil, 2000
-			for i := range 70 {
-				order.ID, order.Grade, order.Finishing = string(rune('0'+i)), "B", []string{"QT"}
-				order.Thickness, order.Length = domain.Micrometres(18_000+100*i), domain.Millimetres(8000+37*i)
-				c.Orders = append(c.Orders, order)
-			}
+			c.Orders[0].Finishing, c.Plant.Finishing[0].TonnesPerDay = []string{"QT"}, 2000
+			c.Orders = manyOrders(c.Orders[0], "B", 70)
 			test.narrow(&c.Plant)
 			plan := mustPlan(t, c, o).Plan
 			found, err := planner.Bottlenecks(t.Context(), planner.Previous{Case: c, Plan: plan}, planner.Options{Solver: withoutMIP{openSolver(t), t}, Effort: 8})
@@ -162,6 +157,69 @@ func TestBottlenecksAgreeWithAFreshSolve(t *testing.T) {
 				t.Errorf("one more %s is said to be worth %v, and gains %v", b.Unit, b.Worth, gained)
 			}
 		})
+	}
+}
+
+// A facility with room for a charge still blocks the book if no cast can use that room. The
+// charge that is priced comes with its minutes, and with those of a set-up if it needs one.
+func TestBottlenecksNameWhatTheReasonsDo(t *testing.T) {
+	timed := func(charge, setup float64, longest int) func(*domain.Plant) {
+		return func(p *domain.Plant) {
+			k := &p.Casters[0]
+			k.ChargeMinutes, k.SetupMinutes, k.ChargesPerCast.Max = charge, setup, longest
+		}
+	}
+	for _, test := range []struct {
+		name, facility string
+		narrow         func(*domain.Plant)
+	}{
+		{"minutes for a charge but no set-up", "CC", timed(500, 400, 1)},
+		{"minutes for neither", "CC", timed(800, 600, 1)},
+		{"no minutes to lengthen a cast", "CC", timed(800, 600, 2)},
+		{"one charge, and casts of two", "CC", func(p *domain.Plant) { p.Casters[0].ChargesPerDay, p.Casters[0].ChargesPerCast.Min = 1, 2 }},
+		{"one refined, and casts of two", "LF", func(p *domain.Plant) { p.Refiners[0].ChargesPerDay, p.Casters[0].ChargesPerCast.Min = 1, 2 }},
+	} {
+		t.Run(test.name, func(t *testing.T) {
+			c, o := plainWorks(), planner.Options{Effort: 8}
+			c.Plant.Casters[0].ChargesPerDay, c.Plant.Refiners[0].ChargesPerDay = 20, 20
+			c.Orders = manyOrders(c.Orders[0], "B", 70)
+			test.narrow(&c.Plant)
+			found, err := planner.Bottlenecks(t.Context(), previous(c, mustPlan(t, c, o)), o)
+			if err != nil || len(found) != 1 || found[0].Facility != test.facility || found[0].Worth < 50 {
+				t.Errorf("%+v, %v", found, err)
+			}
+		})
+	}
+}
+
+// manyOrders gives orders like one, each of a size of its own.
+func manyOrders(order domain.Order, grade string, n int) (orders []domain.Order) {
+	for i := range n {
+		order.ID, order.Grade = string(rune('0'+i)), grade
+		order.Thickness, order.Length = domain.Micrometres(18_000+100*i), domain.Millimetres(8000+37*i)
+		orders = append(orders, order)
+	}
+	return orders
+}
+
+// However dear an order is, it takes over no cast where there is room for one more.
+func TestADearOrderOpensACastWhereThereIsRoom(t *testing.T) {
+	for seed := range uint64(4) {
+		c, _ := synthetic.Generate(synthetic.Spec{Orders: 300, Seed: seed})
+		p, o := &c.Plant, planner.Options{Solver: openSolver(t), Seed: seed}
+		p.Casters[0].ChargesPerDay, p.Mills[0].TonnesPerDay.Max = 20, 9000
+		p.Grades, p.GradeSets = append(p.Grades, "X"), append(p.GradeSets, domain.GradeSet{ID: "own", Grades: []string{"X"}})
+		order := domain.Order{ID: "it", Grade: "X", Thickness: 20_000, Width: 2400, Length: 10_000, MinPlates: 10, MaxPlates: 10, DueDate: c.Policy.Date + 9, Priority: 1}
+		before := withOrder(c, order)
+		last := mustPlan(t, before, planner.Options{Solver: o.Solver, Effort: 30})
+		if f := mustForce(t, before, last.Plan, "it", o); !f.Possible || len(f.Displaces) > 5 {
+			t.Errorf("seed %d: %+v", seed, f)
+		}
+		order.DueDate, order.Priority = c.Policy.Date, 100
+		next := mustRevise(t, before, withOrder(c, order), last, o).Plan
+		if d := domain.Differ(last.Plan, next, before.Orders, before.Orders); platesOf(next, "it") < 10 || len(d.Casts.Added) == 0 || len(d.Orders.Lost) > 5 {
+			t.Errorf("seed %d: it has %d plates; %d casts are added and %d orders lost", seed, platesOf(next, "it"), len(d.Casts.Added), len(d.Orders.Lost))
+		}
 	}
 }
 

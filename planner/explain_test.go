@@ -131,7 +131,7 @@ var obstacles = []struct {
 		func(c *domain.Case) { c.Plant.Casters[0].ChargesPerDay = 3 },
 	},
 	{
-		domain.ObstacleRefinerFull, domain.OrderUnplanned, "(LF) is full",
+		domain.ObstacleRefinerFull, domain.OrderUnplanned, "(LF) has no charges left on 2027-01-04.",
 		func(c *domain.Case) {
 			ownCharge(c)
 			c.Capacity = []domain.Capacity{{Date: c.Policy.Date, Facility: "LF"}}
@@ -139,7 +139,7 @@ var obstacles = []struct {
 		func(c *domain.Case) { c.Capacity[0].Max++ },
 	},
 	{
-		domain.ObstacleLineFull, domain.OrderUnplanned, "Finishing line QT is full on 2027-01-04: 248.7 of its 250 t are taken, and the order needs 14.1 t",
+		domain.ObstacleLineFull, domain.OrderUnplanned, "Finishing line QT is full on 2027-01-04: 248.7 of 250 t are taken, and the order needs 14.1 t",
 		func(c *domain.Case) {
 			c.Plant.Finishing[0].TonnesPerDay, c.Orders[1].DueDate = 250, c.Policy.Date
 			c.Orders[0].Finishing, c.Orders[1].Finishing = []string{"QT"}, []string{"QT"}
@@ -155,7 +155,7 @@ var obstacles = []struct {
 		func(c *domain.Case) { c.Plant.Finishing[0].TonnesPerDay += 5 },
 	},
 	{
-		domain.ObstacleLineFull, domain.OrderLate, "Finishing line QT is down on 2027-01-04",
+		domain.ObstacleLineFull, domain.OrderLate, "Finishing line QT has no tonnes left on 2027-01-04",
 		func(c *domain.Case) {
 			c.Policy.Days, c.Orders[0].DueDate, c.Orders[0].Finishing = 2, c.Policy.Date, []string{"QT"}
 			c.Capacity = []domain.Capacity{{Date: c.Policy.Date, Facility: "QT"}}
@@ -245,6 +245,24 @@ func TestLiftingTheNamedObstaclePlansTheOrder(t *testing.T) {
 				t.Errorf("once lifted, it is %s: %s", e.Status, e.Reason)
 			}
 		})
+	}
+}
+
+// The planner sees only what released work has left, and must not pass that off as all.
+func TestReasonsAreTrueBesideReleasedWork(t *testing.T) {
+	c := plainWorks()
+	c.Plant.Casters[0].ChargesPerDay, c.Plant.Finishing[0].TonnesPerDay, c.Plant.Mills[0].TonnesPerDay.Max = 1, 250, 275
+	c.Orders[0].Finishing, c.Orders[1].Finishing, c.Orders[1].DueDate = []string{"QT"}, []string{"QT"}, c.Policy.Date
+	net, open := c.Without(mustPlan(t, c, planner.Options{Effort: 3}).Plan), &domain.Plan{Format: domain.PlanFormat}
+	reason := explainAll(t, net, open)[0].Reason
+	for _, says := range []string{"in no cast that is still open", "(CC) has no charges left", "QT is short of room on 2027-01-04: 0 of the 1.3 t left to plan are taken"} {
+		if !strings.Contains(reason, says) {
+			t.Errorf("want %q in: %s", says, reason)
+		}
+	}
+	found, err := planner.Bottlenecks(t.Context(), planner.Previous{Case: net, Plan: open}, planner.Options{Effort: 1})
+	if err != nil || !slices.ContainsFunc(found, func(b domain.Bottleneck) bool { return b.Facility == "QT" && b.Max == 1.3 }) {
+		t.Errorf("%+v, %v", found, err)
 	}
 }
 

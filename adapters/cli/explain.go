@@ -164,4 +164,5 @@ func (list *bottlenecks) print(w io.Writer) {
 		fmt.Fprintf(table, "%s\t%s\t%d\t%s\t%g of %g\t%.2f a %s\t%s\n", b.Facility, b.Kind, len(b.Days), b.Date, b.Used, b.Max, b.Worth, b.Unit, b.From)
 	}
 	_ = table.Flush() // It fails only if w does, and callers write to memory.
+	fmt.Fprintln(w, "\nLoads and limits are net of released work.")
 }

@@ -12,23 +12,36 @@ import (
 type usage struct {
 	used, most, room float64
 	pieces           int
+	// net tells that the limit may be what released work has left.
+	net bool
 }
 
-func (u *usage) add(l *domain.Load, piece float64) {
+func (s *Survey) add(u *usage, l *domain.Load, piece float64) {
+	u.net = u.net || s.net[facilityDay{l.Facility, l.Date}]
 	u.used, u.most = u.used+l.Used, u.most+l.Max
 	u.room += free(l)
 	u.pieces += int(math.Min(free(l)/piece, math.MaxInt32))
 }
 
-// state tells a facility that others fill from one that has no room even if empty.
-func (u *usage) state(need float64) string {
-	switch {
-	case u.most == 0:
-		return "down"
-	case need > u.most || u.used == 0:
-		return "short of room"
+// share words how much of a limit is taken, as in "3 of 4 charges".
+func (u *usage) share(unit string) string {
+	if u.net {
+		return fmt.Sprintf("%s of the %s %s left to plan", figure(u.used), figure(u.most), unit)
 	}
-	return "full"
+	return fmt.Sprintf("%s of %s %s", figure(u.used), figure(u.most), unit)
+}
+
+// state tells mills or lines that others fill from those that have no room even if empty.
+// The case does not say whether a limit of 0 is an outage or all released.
+func (u *usage) state(names []string, when string, need float64) string {
+	state := "full"
+	switch {
+	case rounded(u.most) == 0:
+		return fmt.Sprintf("%s no tonnes left %s", have(names), when)
+	case need > u.most || u.used == 0:
+		state = "short of room"
+	}
+	return fmt.Sprintf("%s %s %s: %s are taken", are(names), state, when, u.share("t"))
 }
 
 // on words the days that were looked at: all that are asked about, or those of them on
@@ -36,7 +49,7 @@ func (u *usage) state(need float64) string {
 func (q *question) on(days []bool) string {
 	for day := q.first; day <= q.last && days != nil; day++ {
 		if !days[day] {
-			return q.when() + ", on the days that its grade is poured"
+			return q.when() + ", on the days that its grade is poured" + q.ifNet(" in a cast that is still open")
 		}
 	}
 	return q.when()
@@ -50,15 +63,15 @@ func (q *question) linesFull(days []bool) []domain.Obstacle {
 		var u usage
 		for day := q.first; day <= q.last; day++ {
 			if days == nil || days[day] {
-				u.add(q.lineLoad(day, line), q.o.Tonnes)
+				q.add(&u, q.lineLoad(day, line), q.o.Tonnes)
 			}
 		}
 		if u.pieces < q.plates {
 			id, need := q.Works.Case.Plant.Finishing[line].ID, float64(q.plates)*q.o.Tonnes
 			found = append(found, domain.Obstacle{
 				Kind: domain.ObstacleLineFull, Names: []string{id}, Need: need, Have: u.room, Unit: "t",
-				Text: fmt.Sprintf("Finishing line %s is %s %s: %s of its %s t are taken, and the order needs %s t for %s.",
-					id, u.state(need), q.on(days), figure(u.used), figure(u.most), figure(need), count(q.plates, "plate")),
+				Text: fmt.Sprintf("Finishing line %s %s, and the order needs %s t for %s.",
+					id, u.state([]string{id}, q.on(days), need), figure(need), count(q.plates, "plate")),
 			})
 		}
 	}
@@ -72,7 +85,7 @@ func (q *question) millsFull(days []bool, mills uint64, slab float64) []domain.O
 	for m := range q.Works.Case.Plant.Mills {
 		for day := q.first; day <= q.last && mills>>m&1 == 1; day++ {
 			if days == nil || days[day] {
-				u.add(q.millLoad(day, m), slab)
+				q.add(&u, q.millLoad(day, m), slab)
 			}
 		}
 	}
@@ -83,7 +96,7 @@ func (q *question) millsFull(days []bool, mills uint64, slab float64) []domain.O
 	names := q.millNames(mills)
 	return []domain.Obstacle{{
 		Kind: domain.ObstacleMillFull, Names: names, Need: need, Have: u.room, Unit: "t",
-		Text: fmt.Sprintf("%s %s %s: %s of %s t are taken, and it needs at least %s t.",
-			those("mill", "that can roll it", names), u.state(need), q.on(days), figure(u.used), figure(u.most), figure(need)),
+		Text: fmt.Sprintf("%s %s, and it needs at least %s t.",
+			those("mill", "that can roll it", names), u.state(names, q.on(days), need), figure(need)),
 	}}
 }

@@ -16,9 +16,33 @@ type opening struct {
 	// casters have room, and joins tells that a cast on one of them could take the charge.
 	casters []int
 	joins   bool
+	// refiners lack room where a caster has it.
+	refiners []int
 	// charge is the lightest charge in tonnes, and charges the fewest in a cast.
 	charge  float64
 	charges int
+}
+
+// openingFor looks for room for a grade on some casters, within some days.
+func (s *Survey) openingFor(grade int, casters []int, first, last int) *opening {
+	w, op := s.Works, &opening{charge: math.Inf(1), charges: math.MaxInt}
+	for _, set := range w.Grades[grade].Sets {
+		for _, k := range casters {
+			charges := w.Sets[set].Charges[k]
+			if charges.Min > charges.Max {
+				continue
+			}
+			op.charge, op.charges = min(op.charge, w.Case.Plant.Casters[k].ChargeWeight.Min), min(op.charges, charges.Min)
+			for day := first; day <= last; day++ {
+				added, joins := s.roomFor(day, k, set)
+				short := slices.DeleteFunc(slices.Clone(w.Sets[set].Refiners), func(r int) bool { return s.room[day].Refiner[r] >= added })
+				if op.refiners = appendNew(op.refiners, short...); added > 0 && len(short) == 0 {
+					op.casters, op.joins = appendNew(op.casters, k), op.joins || joins
+				}
+			}
+		}
+	}
+	return op
 }
 
 type openingKey struct {
@@ -27,37 +51,18 @@ type openingKey struct {
 }
 
 func (q *question) opening() *opening {
-	w := q.Works
 	casters := q.reach(q.order).casters
 	key := openingKey{q.o.Grade, q.first, q.last, fmt.Sprint(casters)}
 	if known := q.openings[key]; known != nil {
 		return known
 	}
-	op := &opening{charge: math.Inf(1), charges: math.MaxInt}
-	// A refiner is to blame only where a caster has room.
-	var refiners []int
-	for _, set := range w.Grades[key.grade].Sets {
-		for _, k := range casters {
-			charges := w.Sets[set].Charges[k]
-			if charges.Min > charges.Max {
-				continue
-			}
-			op.charge, op.charges = min(op.charge, w.Case.Plant.Casters[k].ChargeWeight.Min), min(op.charges, charges.Min)
-			for day := q.first; day <= q.last; day++ {
-				added, joins := q.roomFor(day, k, set)
-				short := slices.DeleteFunc(slices.Clone(w.Sets[set].Refiners), func(r int) bool { return q.room[day].Refiner[r] >= added })
-				if refiners = appendNew(refiners, short...); added > 0 && len(short) == 0 {
-					op.casters, op.joins = appendNew(op.casters, k), op.joins || joins
-				}
-			}
-		}
-	}
+	op := q.openingFor(q.o.Grade, casters, q.first, q.last)
 	switch {
 	case op.casters != nil:
-	case refiners != nil:
-		slices.Sort(refiners)
+	case op.refiners != nil:
+		refiners := slices.Sorted(slices.Values(op.refiners))
 		for i := range refiners {
-			refiners[i] += len(w.Case.Plant.Casters)
+			refiners[i] += len(q.Works.Case.Plant.Casters)
 		}
 		op.full = append(op.full, q.castingFull(domain.ObstacleRefinerFull, "refiner", refiners))
 	default:
@@ -74,15 +79,8 @@ func (s *Survey) roomFor(day, k, set int) (charges int, joins bool) {
 	fits := func(charges int, setup float64) bool {
 		return room.Charges[k] >= charges && room.Minutes[k]+1e-7 >= setup+float64(charges)*caster.ChargeMinutes
 	}
-	for _, t := range s.casts {
-		if t.Day != day || t.Caster != k || t.Was.Status == domain.Pinned || !fits(1, 0) {
-			continue
-		}
-		for at := range len(t.Sets) + 1 {
-			if longer := (draft.Template{Caster: k, Sets: slices.Insert(slices.Clone(t.Sets), at, set)}); longer.Legal(w) {
-				return 1, true
-			}
-		}
+	if fits(1, 0) && s.lengthens(day, k, set) {
+		return 1, true
 	}
 	if fewest := w.Sets[set].Charges[k].Min; fits(fewest, caster.SetupMinutes) {
 		return fewest, false
@@ -90,29 +88,55 @@ func (s *Survey) roomFor(day, k, set int) (charges int, joins bool) {
 	return 0, false
 }
 
-// castingFull words the load of casters or refiners, given by their places in a day's loads.
-func (q *question) castingFull(kind domain.ObstacleKind, thing string, facilities []int) domain.Obstacle {
-	var names []string
-	var u usage
-	minutes, allowed := 0.0, 0.0
-	for _, f := range facilities {
-		names = append(names, q.load(0, f).Facility)
-		for day := q.first; day <= q.last; day++ {
-			u.add(q.load(day, f), 1)
-			if kind == domain.ObstacleCasterFull {
-				minutes, allowed = minutes+q.load(day, f).Minutes, allowed+q.Works.Casting(day).Minutes[f]
+// lengthens reports whether the rules let a charge of a set join one of a caster's casts.
+func (s *Survey) lengthens(day, k, set int) bool {
+	for _, t := range s.casts {
+		if t.Day != day || t.Caster != k || t.Was.Status == domain.Pinned {
+			continue
+		}
+		for at := range len(t.Sets) + 1 {
+			if longer := (draft.Template{Caster: k, Sets: slices.Insert(slices.Clone(t.Sets), at, set)}); longer.Legal(s.Works) {
+				return true
 			}
 		}
 	}
-	text := fmt.Sprintf("%s full %s: %s of %s charges are taken",
-		those(thing, "for grade "+q.Works.Grades[q.o.Grade].Name, names), q.when(), figure(u.used), figure(u.most))
-	if u.pieces > 0 {
-		if kind == domain.ObstacleCasterFull {
-			text += fmt.Sprintf(" and %s of %s minutes", figure(minutes), figure(allowed))
+	return false
+}
+
+// castingFull words the load of casters or refiners, given by their places in a day's loads.
+func (q *question) castingFull(kind domain.ObstacleKind, thing string, facilities []int) domain.Obstacle {
+	var names []string
+	var u, minutes usage
+	for _, f := range facilities {
+		names = append(names, q.load(0, f).Facility)
+		for day := q.first; day <= q.last; day++ {
+			q.add(&u, q.load(day, f), 1)
+			if kind == domain.ObstacleCasterFull {
+				minutes.used, minutes.most = minutes.used+q.load(day, f).Minutes, minutes.most+q.Works.Casting(day).Minutes[f]
+			}
 		}
+	}
+	minutes.net = u.net
+	state, taken := "full", u.share("charges")
+	if u.used == 0 {
+		state = "short of room"
+	}
+	if u.pieces > 0 && kind == domain.ObstacleCasterFull {
+		taken += " and " + minutes.share("minutes")
+	}
+	text := fmt.Sprintf("%s %s %s: %s are taken", are(names), state, q.when(), taken)
+	switch {
+	case u.most == 0:
+		text = fmt.Sprintf("%s no charges left %s", have(names), q.when())
+	case kind == domain.ObstacleCasterFull && minutes.most == 0:
+		text = fmt.Sprintf("%s no minutes left %s", have(names), q.when())
+	case u.pieces > 0:
 		text += ", and the rest can neither make a cast of it nor lengthen one"
 	}
-	return domain.Obstacle{Kind: kind, Names: names, Need: u.most + 1, Have: u.most, Unit: "charges", Text: text + "."}
+	return domain.Obstacle{
+		Kind: kind, Names: names, Need: u.most + 1, Have: u.most, Unit: "charges",
+		Text: fmt.Sprintf("%s %s.", those(thing, "for grade "+q.Works.Grades[q.o.Grade].Name, names), text),
+	}
 }
 
 // waitingFor gives the tonnes of a grade's plates that could be cast by a day and are not
@@ -150,7 +174,7 @@ func (q *question) uncast(blocked bool) []domain.Obstacle {
 	if rounded(shared) > rounded(own) {
 		waiting += fmt.Sprintf(" (%s t with the grades that may share its charge)", figure(shared))
 	}
-	lead := fmt.Sprintf("Grade %s is in no cast %s", grade.Name, q.when())
+	lead := fmt.Sprintf("Grade %s is in no cast%s %s", grade.Name, q.ifNet(" that is still open"), q.when())
 	obstacle := domain.Obstacle{Kind: domain.ObstacleTooLittle, Names: []string{grade.Name}, Need: op.charge, Have: shared, Unit: "t"}
 	switch cast := op.charge * float64(op.charges); {
 	case shared < op.charge:

@@ -162,8 +162,8 @@ func (q *question) wrongSection(p *pour) domain.Obstacle {
 	for _, section := range p.sections {
 		sections = appendNew(sections, fmt.Sprintf("%s × %d mm", domain.Micrometres(section.Thickness), section.Width))
 	}
-	text := fmt.Sprintf("Grade %s is poured %s only at %s, in %s, and no mill that it may use rolls %s from that.",
-		q.Works.Grades[q.o.Grade].Name, q.when(), list(sections), named("cast", p.casts), q.size())
+	text := fmt.Sprintf("Grade %s is poured %s%s only at %s, in %s, and no mill that it may use rolls %s from that.",
+		q.Works.Grades[q.o.Grade].Name, q.when(), q.ifNet(", in what is still open,"), list(sections), named("cast", p.casts), q.size())
 	for _, k := range q.reach(q.order).casters {
 		for _, section := range q.sectionsOf(k) {
 			if q.rolls(q.o, section, works.AnyLength, q.o.Mills) != 0 && q.canPour(section) {

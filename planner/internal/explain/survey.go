@@ -26,6 +26,9 @@ type Survey struct {
 	madeOn []int
 	casts  []draft.Template
 	room   draft.Room
+	// net marks the days on which a facility has a limit of its own, as each has that
+	// released work loads.
+	net map[facilityDay]bool
 	// pours lists by grade the steel that may be of it, in order of day.
 	pours [][]*pour
 	// taken tells which stock items are in use.
@@ -45,6 +48,11 @@ type Survey struct {
 	place []int
 }
 
+type facilityDay struct {
+	facility string
+	date     domain.Date
+}
+
 type gauge struct {
 	grade     string
 	thickness domain.Micrometres
@@ -60,7 +68,10 @@ func New(w *works.Works, plan *domain.Plan, totals *domain.Totals) *Survey {
 		bans:        map[string]string{}, bannedGauge: map[gauge]bool{},
 		sections: make([][]*works.Section, len(w.Case.Plant.Casters)), pourable: map[*works.Section]bool{},
 		reaches: make([]*reach, len(w.Orders)), waiting: map[[2]int]float64{}, openings: map[openingKey]*opening{},
-		pooled: map[string]*pour{}, place: make([]int, len(w.Orders)),
+		pooled: map[string]*pour{}, place: make([]int, len(w.Orders)), net: map[facilityDay]bool{},
+	}
+	for _, row := range w.Case.Capacity {
+		s.net[facilityDay{row.Facility, row.Date}] = true
 	}
 	for i := range w.Case.Bans {
 		ban := &w.Case.Bans[i]

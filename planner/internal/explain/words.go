@@ -47,12 +47,12 @@ func named(thing string, names []string) string {
 	return thing + " " + list(names)
 }
 
-// those gives "The mill that can roll it (PM1) is" or its plural.
+// those gives "The mill that can roll it (PM1)" or its plural.
 func those(thing, which string, names []string) string {
 	if len(names) > 1 {
 		thing += "s"
 	}
-	return fmt.Sprintf("The %s %s (%s) %s", thing, which, list(names), are(names))
+	return fmt.Sprintf("The %s %s (%s)", thing, which, list(names))
 }
 
 func are(names []string) string {
@@ -60,6 +60,13 @@ func are(names []string) string {
 		return "are"
 	}
 	return "is"
+}
+
+func have(names []string) string {
+	if len(names) > 1 {
+		return "have"
+	}
+	return "has"
 }
 
 func (s *Survey) millNames(mills uint64) (names []string) {
@@ -89,6 +96,19 @@ func (q *question) when() string {
 		return "on " + q.Works.Date(q.first).String()
 	}
 	return fmt.Sprintf("from %s to %s", q.Works.Date(q.first), q.Works.Date(q.last))
+}
+
+// ifNet gives words that are needed where the order's grade may be in a released cast,
+// which the plan does not show.
+func (q *question) ifNet(words string) string {
+	for k := range q.Works.Case.Plant.Casters {
+		for day := q.first; day <= q.last && q.mayPour(k, q.o.Grade); day++ {
+			if l := q.load(day, k); q.net[facilityDay{l.Facility, l.Date}] {
+				return words
+			}
+		}
+	}
+	return ""
 }
 
 // sources words where plates are made.
