@@ -13,9 +13,6 @@ import (
 	"github.com/castplan/castplan/projections"
 )
 
-// quoteTries bounds the revisions behind one quote, and so its time on a long horizon.
-const quoteTries = 14
-
 // Quote tells when an order could be made.
 type Quote struct {
 	Date      *domain.Date    `json:"date" nullable:"true" doc:"The day on which its steel would be cast or taken from stock; null if it cannot be made."`
@@ -80,22 +77,41 @@ func (e *enquiry) quote(ctx context.Context) (Quote, error) {
 		q.Reason = asIs.Reason
 		return q, nil
 	}
-	why, days := asIs.Reason, e.roomyDays(c)
-	for _, day := range days[:min(len(days), quoteTries)] {
-		if q, err = e.try(ctx, day); err != nil || q.Firm {
+	gross := passageOf(c, e.Book.Capacity.Rows())
+	if why := gross.always(gross.stops, policy.Date); why != "" && !e.amends() {
+		q.Reason = "It cannot be made on any day: " + why + "."
+		return q, nil
+	}
+	search, why := daySearch{days: e.roomyDays(c)}, asIs.Reason
+	for day := search.next(); day != 0; day = search.next() {
+		tried, complete, err := e.try(ctx, day)
+		switch {
+		case err != nil:
 			return q, err
+		case tried.Firm:
+			q = tried
+		case day == last:
+			why = tried.Reason
 		}
-		why = q.Reason
+		search.note(day, complete, tried.Firm)
+	}
+	if q.Firm {
+		return q, nil
 	}
 	lead := fmt.Sprintf("No day up to %s is firm. ", last)
-	if len(days) > quoteTries {
-		lead = fmt.Sprintf("None of the first %d days with room for it is firm, and later ones were not tried. ", quoteTries)
+	if len(search.tried) < len(search.days) {
+		lead = fmt.Sprintf("None of %d days tried, from the first with room for it to %s, is firm. ", len(search.tried), last)
 	}
-	date, how := estimate(c, openPlan(e.State), e.Book.Capacity.Rows(), asIs)
+	date, how := estimate(c, openPlan(e.State), gross, asIs)
 	if q.Reason = lead + why + " " + how; date != 0 {
 		q.Date = &date
 	}
 	return q, nil
+}
+
+func (e *enquiry) amends() bool {
+	_, listed := e.Book.Order(e.order.ID)
+	return listed
 }
 
 // place gives a fork in which the order is placed, due on a day.
@@ -127,64 +143,78 @@ func (e *enquiry) check(due domain.Date) (*domain.Case, domain.Explanation, erro
 	return c, asIs, err
 }
 
-// roomyDays lists the days by which the order's finishing lines, and the mills, could
-// have done it with nothing else to do. On no other can it be complete.
+// roomyDays lists the days by which the order's finishing lines, the mills and the
+// casters could have done it with nothing else to do. On no other can it be complete.
 func (e *enquiry) roomyDays(c *domain.Case) (days []domain.Date) {
-	order := &c.Orders[len(c.Orders)-1]
-	if _, amends := e.Book.Order(e.order.ID); amends {
-		order = &domain.Order{EarliestDate: order.EarliestDate} // It may have all it needs.
+	p := passageOf(c, c.Capacity)
+	need, stages := plateTonnes(&c.Plant, p.order)*float64(p.order.MinPlates), routeStages(&c.Plant, p.order)
+	if !p.plates {
+		stages = append(stages, millStage(&c.Plant, p.order.Mills))
 	}
-	need := plateTonnes(&c.Plant, order) * float64(order.MinPlates)
-	sheared := slices.ContainsFunc(c.Inventory, func(item domain.StockItem) bool {
-		return item.Kind == domain.StockPlate && item.Grade == order.Grade && item.Thickness == order.Thickness
-	})
-	stages := routeStages(&c.Plant, order)
-	if !sheared {
-		stages = append(stages, millStage(&c.Plant, order.Mills))
+	if !p.plates && !p.slabs {
+		stages = append(stages, castingStages(&c.Plant, p.order)...)
 	}
-	limits, room := limitsOf(c.Capacity), make([]float64, len(stages))
-	for day := max(c.Policy.Date, order.EarliestDate); day < c.Policy.Date+domain.Date(c.Policy.HorizonDays()); day++ {
-		for i := range stages {
-			room[i] += stages[i].tonnesOn(day, limits)
+	room, passable := make([]float64, len(stages)), false
+	for day := max(c.Policy.Date, p.order.EarliestDate); day < c.Policy.Date+domain.Date(c.Policy.HorizonDays()); day++ {
+		if p.stops(day) == "" {
+			passable = true
+			for i := range stages {
+				room[i] += stages[i].tonnesOn(day, p.limits, 0)
+			}
 		}
-		if !slices.ContainsFunc(room, func(tonnes float64) bool { return tonnes+1e-3 < need }) {
+		// An amended order may have all that it needs.
+		if e.amends() || passable && !slices.ContainsFunc(room, func(tonnes float64) bool { return tonnes+1e-3 < need }) {
 			days = append(days, day)
 		}
 	}
 	return days
 }
 
-// try makes the revision for the order due on a day, and tells whether that day is firm.
-func (e *enquiry) try(ctx context.Context, day domain.Date) (Quote, error) {
-	q := Quote{Displaces: []string{}}
+// try makes the revision for the order due on a day. It tells whether that day is firm,
+// and when the order is complete, if at all.
+func (e *enquiry) try(ctx context.Context, day domain.Date) (q Quote, complete domain.Date, err error) {
 	f, err := e.place(day)
 	if err != nil {
-		return q, err
+		return q, complete, err
 	}
 	d, err := f.decide(ctx)
 	if err != nil {
-		return q, err
+		return q, complete, err
 	}
 	after := progressOf(f.decided())
-	switch complete := after[e.order.ID].CompleteOn; {
+	switch complete = after[e.order.ID].CompleteOn; {
 	case complete == 0 || complete > day:
 		order, _ := f.Book.Order(e.order.ID)
 		standing, err := standingAlone(f.State, order)
 		q.Reason = fmt.Sprintf("Due on %s it would be %s. %s", day, standing.Status, standing.Reason)
-		return q, err
+		return q, complete, err
 	case d != nil && len(d.Flags.DroppedRush) > 0:
 		q.Reason = fmt.Sprintf("Due on %s it would push out rush orders: %s.", day, someOf(d.Flags.DroppedRush))
-		return q, nil
+		return q, complete, nil
 	}
 	shifts := domain.ShiftsOf(progressOf(e.State), after)
 	q.Date, q.Firm = &day, true
 	q.Displaces = slices.DeleteFunc(shifts.Displaced(), func(id string) bool { return id == e.order.ID })
 	q.Cost = new(math.Round((e.Plan.Last.Metrics.Value-f.Plan.Last.Metrics.Value)*1000) / 1000)
 	q.Reason = fmt.Sprintf("Due on %s it is planned in full, drops no rush order, and changes the plan's value by %+.1f.", day, -*q.Cost)
+	if late := e.lateRush(shifts.Later); late != nil {
+		q.Reason += " But it makes rush orders late, or later still: " + someOf(late) + "."
+	}
 	if len(q.Displaces) > 0 {
 		q.Reason += " It displaces " + someOf(q.Displaces) + "."
 	}
-	return q, nil
+	return q, complete, nil
+}
+
+// lateRush lists the other rush orders that are put off to a day after they are due.
+func (e *enquiry) lateRush(later []domain.OrderShift) (ids []string) {
+	policy := e.Book.InForce()
+	for _, shift := range later {
+		if o, _ := e.Book.Order(shift.Order); o.ID != e.order.ID && o.DueDate <= policy.RushUntil() && shift.After.CompleteOn > o.DueDate {
+			ids = append(ids, o.ID)
+		}
+	}
+	return ids
 }
 
 // decided gives the state as of the last decision, without the releases that followed.

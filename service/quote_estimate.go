@@ -3,10 +3,12 @@ package service
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/castplan/castplan/domain"
+	"github.com/castplan/castplan/planner"
 )
 
 const (
@@ -31,26 +33,14 @@ type facility struct {
 	limit, tonnes float64
 }
 
-type facilityDay struct {
-	id  string
-	day domain.Date
-}
-
-func limitsOf(rows []domain.Capacity) map[facilityDay]float64 {
-	limits := make(map[facilityDay]float64, len(rows))
-	for _, row := range rows {
-		limits[facilityDay{row.Facility, row.Date}] = row.Max
-	}
-	return limits
-}
-
-func (s *stage) tonnesOn(day domain.Date, limits map[facilityDay]float64) (tonnes float64) {
+// tonnesOn gives a day's room: for whole pieces of some weight or, with 0, for any.
+func (s *stage) tonnesOn(day domain.Date, limits calendar, piece float64) (tonnes float64) {
 	for _, f := range s.facilities {
-		limit, given := limits[facilityDay{f.id, day}]
-		if !given {
-			limit = f.limit
+		room := limits.limit(f.id, day, f.limit) * f.tonnes
+		if piece > 0 {
+			room = math.Floor((room+tolerance)/piece) * piece
 		}
-		tonnes += limit * f.tonnes
+		tonnes += room
 	}
 	return tonnes
 }
@@ -138,29 +128,34 @@ func castingStages(p *domain.Plant, order *domain.Order) []stage {
 
 // queue is the work that the plan leaves for the days after the horizon.
 type queue struct {
-	c      *domain.Case
-	order  *domain.Order
-	made   map[string]int
-	yield  float64
-	limits map[facilityDay]float64
+	*passage
+	c     *domain.Case
+	made  map[string]int
+	yield float64
+	// barrier tells what keeps the order out on a day.
+	barrier func(domain.Date) string
 }
 
 // estimate gives a day after the horizon for the last order of the case, or 0 for none,
 // and says how it was found. Each stage works off its backlog in order of due date, and
 // the order takes its turn as if due on the day that it is given.
-func estimate(c *domain.Case, plan *domain.Plan, capacity []domain.Capacity, asIs domain.Explanation) (domain.Date, string) {
-	order, has := &c.Orders[len(c.Orders)-1], func(kind domain.ObstacleKind) bool {
+func estimate(c *domain.Case, plan *domain.Plan, p *passage, asIs domain.Explanation) (domain.Date, string) {
+	order, has := p.order, func(kind domain.ObstacleKind) bool {
 		return slices.ContainsFunc(asIs.Obstacles, func(o domain.Obstacle) bool { return o.Kind == kind })
 	}
-	q := queue{c, order, plan.PlatesByOrder(), cmp.Or(plan.Metrics.Yield, usualYield), limitsOf(capacity)}
-	stages, casting := routeStages(&c.Plant, order), castingStages(&c.Plant, order)
 	if has(domain.ObstacleStock) {
-		return 0, "There is no estimate, since only stock can serve it."
+		return 0, onlyStock(c)
 	}
-	if casting != nil {
+	q := queue{p, c, plan.PlatesByOrder(), cmp.Or(plan.Metrics.Yield, usualYield), p.stops}
+	stages := routeStages(&c.Plant, order)
+	if casting := castingStages(&c.Plant, order); casting != nil {
 		stages = slices.Concat(stages, []stage{millStage(&c.Plant, nil), millStage(&c.Plant, order.Mills)}, casting)
+		q.barrier = p.stopsNewSteel
 	}
 	date := max(c.Policy.Date+domain.Date(c.Policy.HorizonDays()), order.EarliestDate)
+	if why := p.always(q.barrier, date); why != "" {
+		return 0, "There is no estimate, since on every later day " + why + "."
+	}
 	how := fmt.Sprintf("The estimate, %s, is the first day that is left: the backlog due by then leaves room for it.", date)
 	for i := 0; i < len(stages); i++ {
 		day, ahead := q.through(&stages[i], date)
@@ -177,6 +172,22 @@ func estimate(c *domain.Case, plan *domain.Plan, capacity []domain.Capacity, asI
 		how += " It also depends on more orders of its grade."
 	}
 	return date, how
+}
+
+// onlyStock tells an order that is outbid for the stock from one that it could never fill.
+func onlyStock(c *domain.Case) string {
+	alone := *c
+	alone.Orders = c.Orders[len(c.Orders)-1:]
+	e, err := planner.ExplainOrder(&alone, &domain.Plan{Format: domain.PlanFormat}, alone.Orders[0].ID, planner.Options{})
+	if err != nil {
+		return "There is no estimate, since only stock can serve it."
+	}
+	for _, o := range e.Obstacles {
+		if o.Kind == domain.ObstacleStock {
+			return fmt.Sprintf("It cannot be made without more stock: even with no other order, the stock gives %g of its %g plates.", o.Have, o.Need)
+		}
+	}
+	return "It is not impossible, only outbid: the stock could give it, but is planned for other orders. There is no estimate, since no day is known on which more stock comes."
 }
 
 // through gives the first day, from one on, by which a stage has done the order and the
@@ -196,14 +207,19 @@ func (q *queue) through(s *stage, from domain.Date) (day domain.Date, ahead floa
 			falling[max(o.DueDate, o.EarliestDate, first)] += tonnes(o)
 		}
 	}
-	// usable is the room from the order's earliest date on.
+	// usable is the room for whole plates, on the days that the order can be made.
 	room, usable, own := 0.0, 0.0, tonnes(q.order)
+	plate := plateTonnes(&q.c.Plant, q.order)
+	if s.slabs {
+		plate = 0
+	}
 	for day = first; day < first+furthestEstimate; day++ {
-		today := s.tonnesOn(day, q.limits)
-		if room, ahead = room+today, ahead+falling[day]; day >= q.order.EarliestDate {
-			usable += today
+		today := 0.0
+		if day >= q.order.EarliestDate && q.barrier(day) == "" {
+			today = s.tonnesOn(day, q.limits, plate)
 		}
-		if day >= from && today > 0 && usable >= own && room >= ahead+own {
+		room, ahead, usable = room+s.tonnesOn(day, q.limits, 0), ahead+falling[day], usable+today
+		if day >= from && today > 0 && usable+tolerance >= own && room+tolerance >= ahead+own {
 			return day, ahead
 		}
 	}

@@ -113,6 +113,8 @@ func TestAQuoteIsFirmOnlyWhereItCanBeKept(t *testing.T) {
 		{"not before its earliest date", func(o *domain.Order) { o.EarliestDate = day + 2 }, day + 2, day + 3, true, "planned in full"},
 		{"beyond the horizon", func(o *domain.Order) { o.EarliestDate = day + 9 }, day + 9, day + 10, false, "estimate"},
 		{"at a rush order's cost", func(o *domain.Order) { o.MinPlates, o.MaxPlates, o.Priority = 2, 2, 9 }, 0, 0, false, "push out rush orders: O"},
+		{"more than the stock", func(o *domain.Order) { o.MinPlates, o.MaxPlates = 3, 3 }, 0, 0, false, "even with no other order, the stock gives 2 of its 3"},
+		{"outbid", func(o *domain.Order) { o.MinPlates, o.MaxPlates, o.Priority = 2, 2, 0 }, 0, 0, false, "not impossible, only outbid"},
 		{"impossible", func(o *domain.Order) { o.Width = 2001 }, 0, 0, false, "no stock item gives"},
 		{"an amendment", func(o *domain.Order) { o.ID, o.MinPlates, o.MaxPlates = "O", 2, 2 }, day, day + 1, true, "planned in full"},
 	} {
@@ -147,9 +149,124 @@ func TestAnEstimateQueuesBehindTheBacklog(t *testing.T) {
 		{order("due, and an outage", 12, day, "UT"), []domain.Capacity{{Date: day + 3, Facility: "UT"}}, day + 6},
 	} {
 		c := &domain.Case{Plant: *parts.Plant, Policy: *parts.Policy, Orders: []domain.Order{test.backlog, order("new", 7, day, "UT")}}
-		if got, how := estimate(c, &domain.Plan{Metrics: &domain.Metrics{}}, test.capacity, domain.Explanation{}); got != test.want {
+		c.Inventory = pairs("I").Inventory
+		if got, how := estimate(c, &domain.Plan{Metrics: &domain.Metrics{}}, passageOf(c, test.capacity), domain.Explanation{}); got != test.want {
 			t.Errorf("%s: %s, not %s: %s", test.backlog.ID, got, test.want, how)
 		}
+	}
+}
+
+// Limits hold day by day: what passes on no day has no date, however long it waits.
+func TestAnOrderThatPassesOnNoDayHasNoDate(t *testing.T) {
+	refined := func(c *domain.Case) {
+		c.Plant.Refiners = append(c.Plant.Refiners, domain.Refiner{ID: "rare", ChargesPerDay: 1})
+		c.Plant.GradeSets[len(c.Plant.GradeSets)-1].Refiners = []string{"rare"}
+	}
+	narrow := func(c *domain.Case) {
+		c.Plant.Finishing, c.Orders[0].Finishing = []domain.FinishingLine{{ID: "UT", TonnesPerDay: 5}}, []string{"UT"}
+	}
+	for _, test := range []struct {
+		name   string
+		change func(*domain.Case)
+		// An order that can be made is estimated for so many days ahead.
+		says string
+		days domain.Date
+	}{
+		{"a line", narrow, "one plate weighs 7.5 t, and finishing line UT takes 5 t a day", 0},
+		{"a line with one good day", func(c *domain.Case) {
+			narrow(c)
+			c.Capacity = []domain.Capacity{{Date: c.Policy.Date + 30, Facility: "UT", Max: 20}}
+		}, "estimate", 30},
+		{"a line that takes one plate a day", func(c *domain.Case) { narrow(c); c.Plant.Finishing[0].TonnesPerDay = 14.9 }, "estimate", 2},
+		{"the mills", func(c *domain.Case) {
+			for m := range c.Plant.Mills {
+				c.Plant.Mills[m].TonnesPerDay = domain.Range[float64]{Max: 7}
+			}
+		}, "no mill that it may use has room for one slab", 0},
+		{"the caster's charges", func(c *domain.Case) { c.Plant.Casters[0].ChargesPerDay = 1 }, "at least 2 charges", 0},
+		{"the caster's minutes", func(c *domain.Case) { c.Plant.Casters[0].ChargeMinutes = 800 }, "at least 2 charges", 0},
+		{"a refiner", refined, "refiner rare, which treats 1 a day", 0},
+		{"a refiner, in a cast with another set", func(c *domain.Case) {
+			refined(c)
+			c.Plant.Transitions = append(c.Plant.Transitions, [2]string{c.Plant.GradeSets[0].ID, "own"})
+		}, "estimate", 1},
+	} {
+		t.Run(test.name, func(t *testing.T) {
+			c := ownGrade(1)
+			test.change(c)
+			r, order := newRig(t, Config{Effort: 1}), c.Orders[0]
+			c.Orders = nil
+			r.await(r.put(wholeCase(c)))
+			q, err := r.Quote(t.Context(), "main", order)
+			must(t, err)
+			if q.Firm || (q.Date == nil) != (test.days == 0) || q.Date != nil && *q.Date != c.Policy.Date+test.days || !strings.Contains(q.Reason, test.says) {
+				t.Errorf("%v: %s", q.Date, q.Reason)
+			}
+		})
+	}
+}
+
+// ownGrade is a works of one caster and no stock. Its one order is for two plates of
+// 7.5 t, of a grade with a set of its own.
+func ownGrade(days int) *domain.Case {
+	c, _ := synthetic.Generate(synthetic.Spec{Orders: 150, Days: days, Seed: 3})
+	c.Plant.Grades, c.Plant.GradeSets = append(c.Plant.Grades, "X"), append(c.Plant.GradeSets, domain.GradeSet{ID: "own", Grades: []string{"X"}})
+	c.Plant.Casters[0].ChargesPerCast.Min, c.Inventory, c.Capacity = 2, nil, nil
+	c.Orders = []domain.Order{{ID: "new", Grade: "X", Thickness: 40_000, Width: 2400, Length: 10_000, MinPlates: 2, MaxPlates: 2, Priority: 1}}
+	return c
+}
+
+// The caster is down for 15 days of 20. A stock slab of the grade, too small to be of
+// use, keeps those days from being passed over unseen.
+func TestAQuoteFindsTheFirmDayAfterALongOutage(t *testing.T) {
+	for _, stock := range [][]domain.StockItem{nil, {{ID: "I", Kind: domain.StockSlab, Grade: "X", Thickness: 220_000, Width: 1200, Length: 2000}}} {
+		c := ownGrade(20)
+		order := c.Orders[0]
+		order.MinPlates, order.MaxPlates, c.Orders, c.Inventory = 66, 66, nil, stock
+		for down := range domain.Date(15) {
+			c.Capacity = append(c.Capacity, domain.Capacity{Date: c.Policy.Date + down, Facility: c.Plant.Casters[0].ID})
+		}
+		r := newRig(t, Config{Effort: 2})
+		r.await(r.put(wholeCase(c)))
+		if q, err := r.Quote(t.Context(), "main", order); err != nil || !q.Firm || *q.Date != c.Policy.Date+15 {
+			t.Errorf("with stock %v: %v, %v: %s", stock, q.Date, err, q.Reason)
+		}
+	}
+}
+
+// Wherever the firm days begin, the search finds the first within its tries: with a late
+// try to point the way, or without. A hint also finds a day that is firm alone.
+func TestTheSearchFindsTheFirstFirmDay(t *testing.T) {
+	for _, horizon := range []domain.Date{1, 14, 15, 28, 366} {
+		for first := day; first <= day+horizon; first++ {
+			for _, test := range []struct{ hint, until domain.Date }{{0, day + horizon}, {first, first}, {day + horizon - 1, day + horizon}} {
+				var s daySearch
+				for d := range horizon {
+					s.days = append(s.days, day+d)
+				}
+				for d := s.next(); d != 0; d = s.next() {
+					s.note(d, test.hint, first <= d && d <= test.until)
+				}
+				if none := first == day+horizon; none != (s.firm == 0) || !none && s.firm != first || none && len(s.tried) != min(int(horizon), mostTries) {
+					t.Fatalf("of %d days %s is the first firm one, and it found %q by %v", horizon, first, s.firm, s.tried)
+				}
+			}
+		}
+	}
+}
+
+// The line takes one plate a day, and the dearer order gets the first.
+func TestAFirmQuoteNamesTheRushOrdersThatItMakesLate(t *testing.T) {
+	r, parts := newRig(t, Config{Effort: 2}), yard("O", "spare")
+	parts.Orders[0].Finishing, parts.Orders[1].Finishing = []string{"UT"}, []string{"UT"}
+	order := parts.Orders[1]
+	order.Priority, parts.Inventory[1].Thickness, order.Thickness = 9, 21_000, 21_000
+	parts.Orders, parts.Policy.Days, parts.Plant.Finishing[0].TonnesPerDay = parts.Orders[:1], 2, 3
+	// The second day has room only for the lighter plate.
+	parts.Capacity = []domain.Capacity{{Date: day + 1, Facility: "UT", Max: 2.55}}
+	r.await(r.put(parts))
+	if q, err := r.Quote(t.Context(), "main", order); err != nil || !q.Firm || !strings.Contains(q.Reason, "makes rush orders late, or later still: O.") {
+		t.Errorf("%+v, %v", q, err)
 	}
 }
 
