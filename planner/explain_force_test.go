@@ -202,22 +202,29 @@ func manyOrders(order domain.Order, grade string, n int) (orders []domain.Order)
 	return orders
 }
 
-// However dear an order is, it takes over no cast where there is room for one more.
+// However dear an order is, it takes over no cast where there is room for one more. In the
+// large book the mills are full, and a few slabs of other casts must give way.
 func TestADearOrderOpensACastWhereThereIsRoom(t *testing.T) {
-	for seed := range uint64(4) {
-		c, _ := synthetic.Generate(synthetic.Spec{Orders: 300, Seed: seed})
-		p, o := &c.Plant, planner.Options{Solver: openSolver(t), Seed: seed}
-		p.Casters[0].ChargesPerDay, p.Mills[0].TonnesPerDay.Max = 20, 9000
+	for seed, test := range []struct {
+		orders, mayLose int
+		rolled          float64
+	}{{300, 5, 9000}, {300, 5, 9000}, {300, 5, 9000}, {1500, 20, 1500}} {
+		c, _ := synthetic.Generate(synthetic.Spec{Orders: test.orders, Seed: uint64(seed)})
+		p, o := &c.Plant, planner.Options{Solver: openSolver(t), Seed: uint64(seed)}
+		p.Casters[0].ChargesPerDay, p.Casters[0].ChargeMinutes = 40, 10
+		for m := range p.Mills {
+			p.Mills[m].TonnesPerDay = domain.Range[float64]{Max: test.rolled}
+		}
 		p.Grades, p.GradeSets = append(p.Grades, "X"), append(p.GradeSets, domain.GradeSet{ID: "own", Grades: []string{"X"}})
 		order := domain.Order{ID: "it", Grade: "X", Thickness: 20_000, Width: 2400, Length: 10_000, MinPlates: 10, MaxPlates: 10, DueDate: c.Policy.Date + 9, Priority: 1}
 		before := withOrder(c, order)
-		last := mustPlan(t, before, planner.Options{Solver: o.Solver, Effort: 30})
-		if f := mustForce(t, before, last.Plan, "it", o); !f.Possible || len(f.Displaces) > 5 {
-			t.Errorf("seed %d: %+v", seed, f)
+		last := mustPlan(t, before, planner.Options{Solver: o.Solver, Effort: test.orders / 10})
+		if f := mustForce(t, before, last.Plan, "it", o); !f.Possible || len(f.Displaces) > test.mayLose {
+			t.Errorf("seed %d: forcing displaces %d orders: %s", seed, len(f.Displaces), f.Reason)
 		}
 		order.DueDate, order.Priority = c.Policy.Date, 100
 		next := mustRevise(t, before, withOrder(c, order), last, o).Plan
-		if d := domain.Differ(last.Plan, next, before.Orders, before.Orders); platesOf(next, "it") < 10 || len(d.Casts.Added) == 0 || len(d.Orders.Lost) > 5 {
+		if d := domain.Differ(last.Plan, next, before.Orders, before.Orders); platesOf(next, "it") < 10 || len(d.Casts.Added) == 0 || len(d.Orders.Lost) > test.mayLose {
 			t.Errorf("seed %d: it has %d plates; %d casts are added and %d orders lost", seed, platesOf(next, "it"), len(d.Casts.Added), len(d.Orders.Lost))
 		}
 	}

@@ -32,7 +32,25 @@ func (r *Revision) open(b *budget.Budget) error {
 		return nil
 	}
 	r.reach(domain.ScopeSchedule)
-	return r.try(append(slices.Clone(r.draft.Casts), t), wanted, b)
+	crowded := draft.None
+	if o.crowds(&t, wanted) {
+		crowded = t.Day
+	}
+	return r.try(append(slices.Clone(r.draft.Casts), t), wanted, crowded, b)
+}
+
+// crowds reports whether a new cast needs room that other casts hold: on the mills, or on
+// a wanted order's finishing line.
+func (o *outlook) crowds(t *draft.Template, wanted []int) bool {
+	w := o.Works
+	return o.spare[t.Day] < float64(len(t.Sets))*w.Case.Plant.Casters[t.Caster].ChargeWeight.Min ||
+		slices.ContainsFunc(wanted, func(order int) bool {
+			given := &w.Orders[order]
+			return slices.ContainsFunc(given.Lines, func(line int) bool {
+				limit := w.LineLimit(t.Day, line)
+				return o.ledger.Loads[limit]+float64(given.Min)*given.Tonnes > w.Limits[limit].Max
+			})
+		})
 }
 
 // opening finds the shortest cast of one grade set that promises most, and has room. It has

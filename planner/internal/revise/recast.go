@@ -29,15 +29,16 @@ func (r *Revision) reschedule(b *budget.Budget) error {
 	if slices.Contains(r.change.days, true) || r.prices == nil {
 		r.prices = choice.LimitPrices
 	}
-	return r.try(choice.Casts, r.touchedOrders(), b)
+	return r.try(choice.Casts, r.touchedOrders(), draft.None, b)
 }
 
 // repackLoss is the share of its worth that a slab loses by being packed again.
 const repackLoss = 0.03
 
 // try moves the draft to other casts, designs the grades that they touch again, and keeps
-// the result if it gains more than it moves. core lists orders to look at first.
-func (r *Revision) try(casts []draft.Template, core []int, b *budget.Budget) error {
+// the result if it gains more than it moves. core lists orders to look at first. On the
+// crowded day, if there is one, slabs of any grade may give way.
+func (r *Revision) try(casts []draft.Template, core []int, crowded int, b *budget.Budget) error {
 	w := r.Works
 	m := r.move(casts)
 	if !slices.Contains(m.grades, true) || b.Interrupted() {
@@ -51,7 +52,7 @@ func (r *Revision) try(casts []draft.Template, core []int, b *budget.Budget) err
 
 	sc := r.newScope(d)
 	for i := range d.Lots {
-		sc.lots[i] = slices.ContainsFunc(d.Lots[i].Grades, func(g int) bool { return m.grades[g] })
+		sc.lots[i] = d.Lots[i].Day == crowded || slices.ContainsFunc(d.Lots[i].Grades, func(g int) bool { return m.grades[g] })
 	}
 	for i := range homeless {
 		sc.core[homeless[i].Pattern.Component] = true

@@ -41,7 +41,7 @@ func (r *Revision) vary(b *budget.Budget, trials int, whole bool) error {
 			r.reach(domain.ScopeSchedule)
 			casts = slices.Delete(casts, v.cast, v.cast+1)
 		}
-		if err := r.try(casts, wanted, b.Part(1/float64(trials))); err != nil {
+		if err := r.try(casts, wanted, draft.None, b.Part(1/float64(trials))); err != nil {
 			return err
 		}
 	}
