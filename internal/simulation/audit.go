@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"reflect"
 	"slices"
 
@@ -115,7 +116,7 @@ func (a *audit) decision(d *events.Decision, open *domain.Case) error {
 	}
 	err := errors.Join(
 		l.keepsReleased(whole), l.withinCapacity(planned), l.inTime(planned), l.netsTo(open),
-		a.keepsPins(d, whole), a.releaseIsNoChange(d, open, before, planned), a.flagsDroppedRush(d, before, planned),
+		a.keepsPins(d, whole, open), a.releaseIsNoChange(d, open, before, planned), a.flagsDroppedRush(d, before, planned),
 	)
 	a.last, a.whole, a.open = d, whole, open
 	return err
@@ -144,11 +145,11 @@ func (a *audit) agrees(p *planAnswer) error {
 
 // keepsPins lets pinned work change only where the decision says so. A pin outlasts
 // its repair if the plan still shows it.
-func (a *audit) keepsPins(d *events.Decision, whole *domain.Plan) (err error) {
+func (a *audit) keepsPins(d *events.Decision, whole *domain.Plan, open *domain.Case) (err error) {
 	for work, held := range a.pins {
 		steel := steelOf(whole, work)
 		flagged := slices.Contains(d.Flags.RepairedPins, work)
-		if changed := !same(held, steel, false); changed != flagged {
+		if changed := !same(held, steel, false) || resized(held, a.open, open); changed != flagged {
 			err = errors.Join(err, fmt.Errorf("pinned %s %s: changed is %v, but flagged is %v", work.Kind, work.ID, changed, flagged))
 		}
 		if a.pins[work] = steel; flagged && !slices.Contains(workIn(whole, domain.Pinned), work) {
@@ -156,6 +157,20 @@ func (a *audit) keepsPins(d *events.Decision, whole *domain.Plan) (err error) {
 		}
 	}
 	return err
+}
+
+// resized reports whether an order in some steel has another grade or size in a later case.
+func resized(steel *domain.Plan, then, now *domain.Case) bool {
+	sizes := func(c *domain.Case) map[string]string {
+		all, plates := map[string]string{}, steel.PlatesByOrder()
+		for _, o := range c.Orders {
+			if plates[o.ID] > 0 {
+				all[o.ID] = fmt.Sprintln(o.Grade, o.Thickness, o.Width, o.Length)
+			}
+		}
+		return all
+	}
+	return steel != nil && !maps.Equal(sizes(then), sizes(now))
 }
 
 func (a *audit) releaseIsNoChange(d *events.Decision, open *domain.Case, before, planned *domain.Plan) error {
@@ -177,8 +192,7 @@ func (a *audit) releaseIsNoChange(d *events.Decision, open *domain.Case, before,
 	return nil
 }
 
-// flagsDroppedRush asks for a flag where the plan itself took plates from a complete rush
-// order. It allows one where the order grew, or lost a released slab.
+// flagsDroppedRush asks for a flag on just the rush orders that were complete and are short.
 func (a *audit) flagsDroppedRush(d *events.Decision, before, planned *domain.Plan) (err error) {
 	l, complete := &a.ledger, map[string]bool{}
 	had, has, released := before.PlatesByOrder(), planned.PlatesByOrder(), l.released()
@@ -189,7 +203,7 @@ func (a *audit) flagsDroppedRush(d *events.Decision, before, planned *domain.Pla
 		short := o.produced+released[id]+has[id] < o.MinPlates
 		complete[id] = !short && o.MinPlates > 0
 		dropped := a.complete[id] && short && o.DueDate <= policy.RushUntil()
-		if flagged := slices.Contains(d.Flags.DroppedRush, id); flagged && !dropped || !flagged && dropped && has[id] < had[id] {
+		if flagged := slices.Contains(d.Flags.DroppedRush, id); flagged != dropped {
 			err = errors.Join(err, fmt.Errorf("rush order %s of at least %d plates goes from %d planned to %d: dropped is %v, but flagged is %v",
 				id, o.MinPlates, had[id], has[id], dropped, flagged))
 		}
