@@ -109,7 +109,7 @@ func (h *header) fits(r record, shift int, facilities *vocabulary) bool {
 		switch {
 		case name == "facility" && facilities != nil:
 			// A day, a word and a number might be any list.
-			fits = facilities.exact[facilities.spelling(c.text)]
+			fits = facilities.exact()[facilities.spelling(c.text)]
 		case c.kind != textCell:
 		case kind == dateKind:
 			w := parseWrittenDate(c.text)

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"golang.org/x/text/cases"
 	"golang.org/x/text/unicode/norm"
@@ -14,25 +15,36 @@ import (
 
 // vocabulary is the names of one kind. A nil one leaves every name as it is.
 type vocabulary struct {
-	all   []string
-	exact map[string]bool
+	all  []string
+	fold func(string) string
+	// The maps are made on demand, since most requests hold one row that is spelt right.
+	exact func() map[string]bool
 	// folded gives the name that folds to a key, or "" where several do.
-	folded map[string]string
-	fold   func(string) string
+	folded func() map[string]string
 }
 
 func newVocabulary(fold func(string) string, names ...string) *vocabulary {
-	v := &vocabulary{names, map[string]bool{}, map[string]string{}, fold}
-	for _, name := range names {
-		key := fold(name)
-		if _, taken := v.folded[key]; taken {
-			v.folded[key] = ""
-		} else {
-			v.folded[key] = name
-		}
-		v.exact[name] = true
+	return &vocabulary{
+		all: names, fold: fold,
+		exact: sync.OnceValue(func() map[string]bool {
+			exact := make(map[string]bool, len(names))
+			for _, name := range names {
+				exact[name] = true
+			}
+			return exact
+		}),
+		folded: sync.OnceValue(func() map[string]string {
+			folded := make(map[string]string, len(names))
+			for _, name := range names {
+				key := fold(name)
+				if _, taken := folded[key]; taken {
+					name = ""
+				}
+				folded[key] = name
+			}
+			return folded
+		}),
 	}
-	return v
 }
 
 var typesetDashes = strings.NewReplacer("‐", "-", "–", "-", "—", "-", "−", "-", "’", "'")
@@ -49,8 +61,8 @@ func foldName(name string) string {
 
 // spelling gives the known name that a text means, or else the text.
 func (v *vocabulary) spelling(text string) string {
-	if v != nil && !v.exact[text] && len(text) < 512 {
-		if name := v.folded[v.fold(text)]; name != "" {
+	if v != nil && !v.exact()[text] && len(text) < 512 {
+		if name := v.folded()[v.fold(text)]; name != "" {
 			return name
 		}
 	}
@@ -59,14 +71,14 @@ func (v *vocabulary) spelling(text string) string {
 
 // list also takes known names that are joined by something else than a bar.
 func (v *vocabulary) list(text string) []string {
-	if name := v.spelling(text); v == nil || v.exact[name] {
+	if name := v.spelling(text); v == nil || v.exact()[name] {
 		return []string{name}
 	}
 	names := strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(",;+/\n", r) })
 	for i := range names {
 		names[i] = v.spelling(strings.TrimSpace(names[i]))
 	}
-	if len(names) == 0 || slices.ContainsFunc(names, func(name string) bool { return !v.exact[name] }) {
+	if len(names) == 0 || slices.ContainsFunc(names, func(name string) bool { return !v.exact()[name] }) {
 		return []string{text}
 	}
 	return names
