@@ -14,11 +14,12 @@ FUZZTIME ?= 10s
 
 # One set of flags lets the build, the tests and the packages share Go's cache.
 export GOFLAGS += -trimpath
+export CGO_ENABLED = 0
 
 .PHONY: build demo test race fuzz lint dist solver help
 
 build: ## Build bin/castplan
-	CGO_ENABLED=0 go build -o bin/castplan ./cmd/castplan
+	go build -o bin/castplan ./cmd/castplan
 
 demo: solver ## Plan a synthetic works, and revise the plan as orders arrive
 	bin/castplan demo
@@ -26,15 +27,18 @@ demo: solver ## Plan a synthetic works, and revise the plan as orders arrive
 test: solver $(GOTESTSUM) ## Run the tests, and list those that were skipped and why
 	$(GOTESTSUM) --format-hide-empty-pkg -- -vet=off ./...
 
-# The planner's own tests run its inner packages on several cores.
-race: solver ## Run the short tests under the race detector
-	go test -race -short -timeout 15m $$(go list ./... | grep -v /planner/internal/)
+# The planner's own tests run its inner packages on several cores. SQLite, the browser's
+# protocol and the NATS server are large, and their races are not ours to find.
+race: solver ## Run the tests under the race detector
+	CGO_ENABLED=1 go test -race -vet=off -timeout 15m \
+		$(foreach module,modernc.org github.com/chromedp github.com/nats-io/nats-server,'-gcflags=$(module)/...=-race=false -d=checkptr=0') \
+		$$(go list ./... | grep -v /planner/internal/)
 
 fuzz: ## Run each fuzz test for FUZZTIME
 	@set -e; for file in $$(grep -rl --include='*_test.go' '^func Fuzz' .); do \
 		for name in $$(sed -n 's/^func \(Fuzz[A-Za-z0-9_]*\).*/\1/p' $$file); do \
 			echo "fuzzing $$name in $$(dirname $$file)"; \
-			go test -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 1s $$(dirname $$file); \
+			go test -vet=off -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 1s $$(dirname $$file); \
 		done; \
 	done
 
