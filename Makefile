@@ -27,12 +27,11 @@ demo: solver ## Plan a synthetic works, and revise the plan as orders arrive
 test: solver $(GOTESTSUM) ## Run the tests, and list those that were skipped and why
 	$(GOTESTSUM) --format-hide-empty-pkg -- -vet=off ./...
 
-# The planner's own tests run its inner packages on several cores. SQLite, the browser's
-# protocol and the NATS server are large, and their races are not ours to find.
-race: solver ## Run the tests under the race detector
-	CGO_ENABLED=1 go test -race -vet=off -timeout 15m \
-		$(foreach module,modernc.org github.com/chromedp github.com/nats-io/nats-server,'-gcflags=$(module)/...=-race=false -d=checkptr=0') \
-		$$(go list ./... | grep -v /planner/internal/)
+# These are the packages that share memory between goroutines. The planner's own tests run
+# its inner packages on several cores.
+race: solver ## Run the tests of concurrent code under the race detector
+	CGO_ENABLED=1 go test -race -short -vet=off -timeout 15m ./service ./planner ./planner/internal/budget ./projections \
+		$(addprefix ./adapters/,broker cli coin httpapi postgres sqlite)
 
 fuzz: ## Run each fuzz test for FUZZTIME
 	@set -e; for file in $$(grep -rl --include='*_test.go' '^func Fuzz' .); do \

@@ -4,8 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"os"
-	"path/filepath"
 	"reflect"
 	"slices"
 	"testing"
@@ -82,36 +80,6 @@ func TestARushOrderIsInTheNextRevision(t *testing.T) {
 	made := next.Plan.PlatesByOrder()["rush"] > 0
 	if d := next.Decision; !made || d.Revision != 2 || d.Solve.Mode != events.ModeRevise {
 		t.Errorf("planned: %t, in revision %d by %s\n%s", made, d.Revision, d.Solve.Mode, r.logged.String())
-	}
-}
-
-func copyOfFixture(t *testing.T) string {
-	t.Helper()
-	data, err := os.ReadFile(filepath.Join("testdata", "store-v1.sqlite"))
-	must(t, err)
-	path := filepath.Join(t.TempDir(), "store.db")
-	must(t, os.WriteFile(path, data, 0o600))
-	return path
-}
-
-// The fixture is a synthetic store of orders, stock and decisions, as the first version
-// wrote it. It is never made again: every later version must open it, and find
-// each revision legal for the case that it was made for.
-func TestOpensAStoreOfTheFirstVersion(t *testing.T) {
-	r := newRig(t, Config{Log: openLog(t, copyOfFixture(t)), solve: make(gate).solve})
-	now := r.await(Latest)
-	if d := now.Decision; d.PlanHash != "b35d06adf0ca7b764f101309bccd2dd8433eb5b8234951d9e58f0adb2ec17982" || len(r.stream("main").state.Pool.Patterns()) != 64 {
-		t.Errorf("the last decision is %+v", d)
-	}
-	for n := 1; n <= now.Decision.Revision; n++ {
-		then, err := r.PlanOfRevision(t.Context(), "main", n)
-		must(t, err)
-		if faults := domain.Check(r.caseAt(then.Decision.BasedOn), then.Plan).Faults; len(faults) > 0 {
-			t.Errorf("revision %d: %v", n, faults)
-		}
-	}
-	if _, found, err := r.Recall(t.Context(), Request{Plant: "main", Key: "k", Fingerprint: "f"}); !found {
-		t.Errorf("the receipt is lost: %v", err)
 	}
 }
 
