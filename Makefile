@@ -30,8 +30,9 @@ test: solver $(GOTESTSUM) ## Run the tests, and list those that were skipped and
 # These are the packages that share memory between goroutines. The planner's own tests run
 # its inner packages on several cores.
 race: solver ## Run the tests of concurrent code under the race detector
-	CGO_ENABLED=1 go test -race -short -vet=off -timeout 15m ./service ./planner ./planner/internal/budget ./projections \
-		$(addprefix ./adapters/,broker cli coin httpapi postgres sqlite)
+	CGO_ENABLED=1 go test -race -short -vet=off ./service ./projections ./planner/internal/budget \
+		$(addprefix ./adapters/,broker coin httpapi postgres sqlite)
+	CGO_ENABLED=1 go test -race -vet=off ./planner -run 'Cores|Interrupted'
 
 fuzz: ## Run each fuzz test for FUZZTIME
 	@set -e; for file in $$(grep -rl --include='*_test.go' '^func Fuzz' .); do \

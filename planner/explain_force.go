@@ -57,8 +57,13 @@ func Force(ctx context.Context, standing Previous, id string, o Options) (domain
 	shifts := domain.ShiftsOf(before, after)
 	f.Possible, f.Date, f.Displaces = true, after[id].CompleteOn, shifts.Displaced()
 	f.Cost = valueOf(c, standing.Plan) - report.Metrics.Value
-	f.Reason = fmt.Sprintf("Forced in, it changes the plan's value by %+.1f. Orders no longer complete: %d; complete later: %d; newly complete beside it: %d.",
-		-f.Cost, len(shifts.Lost), len(shifts.Later), len(slices.DeleteFunc(shifts.Gained, func(s domain.OrderShift) bool { return s.Order == id })))
+	f.Reason = fmt.Sprintf("Forced in, it is complete on %s, and changes the plan's value by %+.1f.", f.Date, float64(int(math.Round(-10*f.Cost)))/10)
+	others := slices.DeleteFunc(shifts.Gained, func(s domain.OrderShift) bool { return s.Order == id })
+	for i, shifted := range [][]domain.OrderShift{shifts.Lost, shifts.Later, others} {
+		if len(shifted) > 0 {
+			f.Reason += fmt.Sprintf(" Orders %s: %d.", []string{"no longer complete", "complete later", "newly complete beside it"}[i], len(shifted))
+		}
+	}
 	if dropped := domain.Differ(standing.Plan, plan, nil, nil).Casts.Dropped; len(dropped) > 0 {
 		f.Reason += fmt.Sprintf(" It gives up cast %s, so a full solve may do it for much less.", dropped[0].ID)
 	}

@@ -59,6 +59,9 @@ func unpacked(t *testing.T, name string) []byte {
 // These two hold one synthetic history with every kind of event, as the first release wrote
 // it. They too are never made again.
 func TestOpensTheStoresOfTheFirstRelease(t *testing.T) {
+	if testing.Short() {
+		t.Skip("its many solves take minutes under the race detector")
+	}
 	t.Run("sqlite", func(t *testing.T) {
 		path := filepath.Join(t.TempDir(), "store.db")
 		must(t, os.WriteFile(path, unpacked(t, "store-v2.sqlite.gz"), 0o600))

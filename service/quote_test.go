@@ -55,6 +55,9 @@ func enquiryLike(c *domain.Case, rng *rand.Rand) domain.Order {
 // Each firm quote is placed, under an id that sorts anywhere, and must come true: to the
 // last figure, unless the order has a twin. CASTPLAN_QUOTES asks for more of them.
 func TestFirmQuotesComeTrue(t *testing.T) {
+	if testing.Short() {
+		t.Skip("its many solves take minutes under the race detector")
+	}
 	r, c := plannedWorks(t, 2)
 	quotes, _ := strconv.Atoi(os.Getenv("CASTPLAN_QUOTES"))
 	rng, firm := rand.New(rand.NewPCG(1, 2)), 0

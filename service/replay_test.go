@@ -36,6 +36,9 @@ func expectDifference(t *testing.T, r Replayed, kind string, at events.Position,
 
 // One history with the real planner serves every test that needs one.
 func TestReplay(t *testing.T) {
+	if testing.Short() {
+		t.Skip("its many solves take minutes under the race detector")
+	}
 	solver := installedSolver(t)
 	c := newChronicle(t, solver, synthetic.Spec{Orders: 200, Days: 2, Changes: 2, Seed: 1})
 	t.Run("re-derives every decision on another number of cores", func(t *testing.T) { c.testRederived(t, solver) })

@@ -71,6 +71,9 @@ func TestAHistoryIsMeasuredDayByDay(t *testing.T) {
 
 // Releases by freeze_hours are each policy's own, and production finds them by their turn.
 func TestFreezeHoursActByThemselves(t *testing.T) {
+	if testing.Short() {
+		t.Skip("its many solves take a minute under the race detector")
+	}
 	works, _ := synthetic.Generate(synthetic.Spec{Orders: 100, Days: 2, Seed: 3})
 	works.Policy.FreezeHours = new(30.0)
 	c := &chronicle{store: emptySQLite(t)}

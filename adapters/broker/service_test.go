@@ -91,6 +91,9 @@ func (w *works) runTheShopFloor() {
 }
 
 func TestADayOfCommandsGivesEventsThatMeetTheirSchemas(t *testing.T) {
+	if testing.Short() {
+		t.Skip("its many solves take minutes under the race detector")
+	}
 	const dir = "../../examples/small/"
 	w, c := newWorks(t), must(tables.ReadCase(dir))
 	w.send("/import", object{"plant": c.Plant, "policy": c.Policy, "inventory": c.Inventory})

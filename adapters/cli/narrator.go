@@ -30,7 +30,7 @@ func (n *narrator) introduce(c *domain.Case, url string) {
 	}
 	fmt.Fprintf(w, "A synthetic plate works: %s, %s, %s and %s.\n", counted(len(c.Plant.Casters), "caster"),
 		counted(len(c.Plant.Mills), "mill"), counted(len(c.Orders), "order"), counted(len(c.Inventory), "stock item"))
-	fmt.Fprintf(w, "Serving on %s; the plan is at %[1]s/v1/plants/%s/plan. Ctrl-C stops.\n", url, demoPlant)
+	fmt.Fprintf(w, "Open the planner's page at %s in a browser. Ctrl-C stops.\n", url)
 }
 
 func (n *narrator) catchUp(ctx context.Context) error {

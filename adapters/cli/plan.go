@@ -20,7 +20,7 @@ type planCommand struct {
 	preset, method *choice
 	solver         solverFlag
 	files          *fileFlags
-	noReport       bool
+	noTables       bool
 	sheets         string
 }
 
@@ -45,7 +45,7 @@ every run. Ctrl-C stops the search and writes the best plan so far.`,
 	flags := cmd.Flags()
 	flags.StringVarP(&p.output, "output", "o", "plan.json", "`file` for the plan, after which the report is named; - is standard output, with no report")
 	flags.StringVar(&p.sheets, "report", "", "HTML `file` for the drawings, which prints as cast sheets and cutting sheets")
-	flags.BoolVar(&p.noReport, "no-report", false, "write no workbook or CSV files")
+	flags.BoolVar(&p.noTables, "no-tables", false, "write no workbook or CSV files")
 	flags.DurationVar(&p.timeLimit, "time-limit", 0, "bound on the whole command, such as 20s; given alone, it is used in full")
 	flags.IntVar(&p.effort, "effort", 0, "budget of work, about 100 to a second on two cores (default grows with the case)")
 	flags.Uint64Var(&p.seed, "seed", 1, "seed of the search")

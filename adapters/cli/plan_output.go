@@ -27,7 +27,7 @@ const standardOutput = "-"
 // reportStem gives the path after which the report's files are named, or "" if there
 // are none: a device or a pipe has nothing beside it.
 func (p *planCommand) reportStem() string {
-	if info, err := os.Stat(p.output); p.noReport || p.output == standardOutput || strings.HasPrefix(p.output, "/dev/") || err == nil && !info.Mode().IsRegular() {
+	if info, err := os.Stat(p.output); p.noTables || p.output == standardOutput || strings.HasPrefix(p.output, "/dev/") || err == nil && !info.Mode().IsRegular() {
 		return ""
 	}
 	return strings.TrimSuffix(p.output, filepath.Ext(p.output))

@@ -23,12 +23,14 @@ type planSummary struct {
 	Unrollable    []string          `json:"unrollable"`
 	Stats         domain.SolveStats `json:"stats"`
 	Totals        domain.Totals     `json:"totals"`
+
+	sheets string
 }
 
 func (p *planCommand) summarise(o planner.Options, r *planner.Result, totals domain.Totals) *planSummary {
 	s := &planSummary{
 		Output: p.output, Report: p.reportFiles(), Method: o.Method, Solver: "none", Seed: o.Seed, Metrics: r.Plan.Metrics,
-		BeforeFilling: r.BeforeFilling, Unrollable: append([]string{}, r.Unrollable...), Stats: r.Stats, Totals: totals,
+		BeforeFilling: r.BeforeFilling, Unrollable: append([]string{}, r.Unrollable...), Stats: r.Stats, Totals: totals, sheets: p.sheets,
 	}
 	if o.Solver != nil {
 		s.Solver = o.Solver.Version()
@@ -56,7 +58,10 @@ func (s *planSummary) print(w io.Writer) {
 	if s.Output != standardOutput {
 		fmt.Fprintf(w, "\nWrote %s.\n", s.Output)
 	}
-	if len(s.Report) > 0 {
+	if len(s.Report) > 0 && s.Report[0] != s.sheets {
 		fmt.Fprintf(w, "Its casts, slabs, cutting list and order status are in %s, and in CSV files beside it.\n", s.Report[0])
+	}
+	if s.sheets != "" {
+		fmt.Fprintf(w, "Its drawings are in %s, to open in a browser or print.\n", s.sheets)
 	}
 }

@@ -9,7 +9,6 @@ import (
 	"net/url"
 
 	"github.com/castplan/castplan/adapters/httpapi"
-	"github.com/castplan/castplan/domain"
 )
 
 // formMemory is how much of a form is held in memory. The door bounds the rest.
@@ -21,19 +20,6 @@ type call struct {
 	query        url.Values
 	body         []byte
 	contentType  string
-}
-
-// refusal is the API's problem document.
-type refusal struct {
-	Status int             `json:"status"`
-	Detail string          `json:"detail"`
-	Errors domain.Problems `json:"errors"`
-}
-
-func (r *refusal) Error() string { return r.Detail }
-
-func badForm(text string) error {
-	return &refusal{Status: http.StatusUnprocessableEntity, Detail: text}
 }
 
 // recorded is an answer of the API.
@@ -85,7 +71,7 @@ func (s *site) do(w http.ResponseWriter, p *page) {
 		result, err = act(s, p, r.PostForm)
 	}
 	if refused, ok := errors.AsType[*refusal](err); ok {
-		result = outcome{"refused", refused}
+		result = outcome{"refused", refused.reworded(r.MultipartForm != nil && len(r.MultipartForm.File) > 0)}
 	} else if err != nil {
 		s.fail(w, p, err)
 		return

@@ -1,11 +1,8 @@
 package web
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
-	"io"
-	"mime/multipart"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -13,6 +10,7 @@ import (
 
 	"github.com/castplan/castplan/adapters/httpapi"
 	"github.com/castplan/castplan/domain"
+	"github.com/castplan/castplan/events"
 	"github.com/castplan/castplan/service"
 )
 
@@ -102,7 +100,7 @@ func step(name, done string, keys ...string) action {
 	return write(func(form url.Values) (call, string) {
 		kind, id := form.Get("kind"), form.Get("id")
 		path := "/" + httpapi.EscapeID(kind+"s") + "/" + httpapi.EscapeID(id) + "/" + name
-		return post(path, members(form, keys...)), fmt.Sprintf("The %s %s %s.", kind, id, done)
+		return post(path, members(form, keys...)), fmt.Sprintf("The %s %s %s.", nounOf(events.WorkKind(kind)), id, done)
 	})
 }
 
@@ -173,61 +171,4 @@ func scenario(s *site, p *page, form url.Values) (outcome, error) {
 		service.Scenario
 		Comparison comparison
 	}{answer, comparisonOf(answer.Difference, answer.Revision, 0)}}, err
-}
-
-// upload passes a form's files on, for a dry run or in earnest.
-func upload(dryRun bool) action {
-	return func(s *site, p *page, form url.Values) (outcome, error) {
-		if p.request.MultipartForm == nil || len(p.request.MultipartForm.File["file"]) == 0 {
-			return outcome{}, badForm("choose a file first")
-		}
-		c := call{method: http.MethodPost, path: "/" + httpapi.EscapeID(form.Get("table")), query: uploadOptions(form, dryRun)}
-		var err error
-		if c.body, c.contentType, err = asForm(p.request.MultipartForm.File["file"]); err != nil {
-			return outcome{}, err
-		}
-		var answer struct {
-			Preview *service.Preview `json:"dry_run"`
-		}
-		if err := s.call(p, c, &answer); err != nil || !dryRun {
-			return outcome{"done", "The upload is in the book."}, err
-		}
-		return outcome{"preview", answer.Preview}, nil
-	}
-}
-
-func uploadOptions(form url.Values, dryRun bool) url.Values {
-	query := url.Values{"dry_run": {fmt.Sprint(dryRun)}}
-	for key, value := range members(form, "sync", "encoding", "decimal", "dates") {
-		query.Set(key, fmt.Sprint(value))
-	}
-	for line := range strings.Lines(form.Get("map")) {
-		if line = strings.TrimSpace(line); line != "" {
-			query.Add("map", line)
-		}
-	}
-	if !dryRun && query.Has("sync") && form.Has("confirm") {
-		query.Set("confirm", form.Get("confirm"))
-	}
-	return query
-}
-
-func asForm(uploads []*multipart.FileHeader) (_ []byte, contentType string, _ error) {
-	var body bytes.Buffer
-	form := multipart.NewWriter(&body)
-	for _, upload := range uploads {
-		file, err := upload.Open()
-		if err != nil {
-			return nil, "", err
-		}
-		part, err := form.CreateFormFile("file", upload.Filename)
-		if err == nil {
-			_, err = io.Copy(part, file)
-		}
-		if _ = file.Close(); err != nil { // It was only read.
-			return nil, "", err
-		}
-	}
-	err := form.Close()
-	return body.Bytes(), form.FormDataContentType(), err
 }

@@ -116,6 +116,7 @@ func (b *browser) fill(form string, pairs ...any) {
 	b.t.Helper()
 	b.sees(form, "")
 	for i := 0; i < len(pairs); i += 2 {
-		b.eval(fmt.Sprintf("document.querySelector('%s [name=%s]').value = %q", form, pairs[i], fmt.Sprint(pairs[i+1])))
+		field := fmt.Sprintf("document.querySelector('%s [name=%s]')", form, pairs[i])
+		b.eval(fmt.Sprintf("%s.value = %q, %[1]s.dispatchEvent(new Event('input', {bubbles: true}))", field, fmt.Sprint(pairs[i+1])))
 	}
 }

@@ -71,7 +71,7 @@ func (e *easel) cast(c *domain.Cast) castDrawing {
 	d := castDrawing{Cast: c, Section: section(c.Thickness, c.StrandWidths), Ruler: ruler(longest, scale)}
 	for h := range c.Charges {
 		charge := &c.Charges[h]
-		row := chargeDrawing{Charge: charge, Number: h + 1, Grades: gradesOf(charge), Height: 1}
+		row := chargeDrawing{Charge: charge, Number: h + 1, Grades: gradesOf(c, charge), Height: 1}
 		row.Family = e.familyOf(row.Grades[0])
 		for s := range charge.Strands {
 			width := c.StrandWidths[s]

@@ -100,7 +100,7 @@ func (e *easel) bar(c *domain.Cast, axis dayAxis, inFreeze bool) barDrawing {
 	bar.Title = fmt.Sprintf("Cast %s, %s to %s, %s mm, %s", c.ID, hourOf(c.Start), hourOf(c.End), section(c.Thickness, c.StrandWidths), cmp.Or(bar.Mark, "planned"))
 	for h := range c.Charges {
 		charge := &c.Charges[h]
-		grades := gradesOf(charge)
+		grades := gradesOf(c, charge)
 		bar.Charges = append(bar.Charges, chargeBar{
 			box: axis.between(charge.Start.Time(), charge.End.Time()), Family: e.familyOf(grades[0]), Grade: grades[0],
 			Title: fmt.Sprintf("Charge %s, %s to %s: %s", charge.ID, hourOf(charge.Start), hourOf(charge.End), strings.Join(grades, ", ")),

@@ -2,6 +2,7 @@ package web
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/castplan/castplan/domain"
@@ -87,19 +88,17 @@ func (e *easel) familyOf(grade string) *family {
 	return cmp.Or(e.families[grade], &family{Letter: "?"})
 }
 
-// gradesOf lists those of a charge's slabs.
-func gradesOf(charge *domain.Charge) (grades []string) {
-	for _, strand := range charge.Strands {
+// gradesOf lists those of a charge's slabs, the one with the most steel first.
+func gradesOf(c *domain.Cast, charge *domain.Charge) []string {
+	area := map[string]domain.Millimetres{}
+	for s, strand := range charge.Strands {
 		for _, castSlab := range strand.CastSlabs {
 			for _, slab := range castSlab.Slabs {
-				if !slices.Contains(grades, slab.Grade) {
-					grades = append(grades, slab.Grade)
-				}
+				area[slab.Grade] += slab.Length * c.StrandWidths[s]
 			}
 		}
 	}
-	slices.Sort(grades)
-	return grades
+	return slices.SortedFunc(maps.Keys(area), func(a, b string) int { return cmp.Or(cmp.Compare(area[b], area[a]), cmp.Compare(a, b)) })
 }
 
 func (e *easel) tonnes(t domain.Micrometres, w, l domain.Millimetres) float64 {

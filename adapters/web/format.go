@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/message"
 
 	"github.com/castplan/castplan/domain"
+	"github.com/castplan/castplan/events"
 )
 
 var english = message.NewPrinter(language.English)
@@ -127,4 +128,20 @@ func (b box) labels(lines ...string) (fitting []label) {
 		fitting[i].Y = b.MidY() + (unit(i)-unit(len(fitting)-1)/2)*lineHeight
 	}
 	return fitting
+}
+
+func nounOf(kind events.WorkKind) string {
+	if kind == events.KindAllocation {
+		return "stock item"
+	}
+	return string(kind)
+}
+
+// blocker names the facilities that are in an order's way, if that is the obstacle.
+func blocker(o domain.Obstacle) string {
+	switch o.Kind {
+	case domain.ObstacleCasterFull, domain.ObstacleRefinerFull, domain.ObstacleMillFull, domain.ObstacleLineFull:
+		return "No room on " + strings.Join(o.Names, ", ")
+	}
+	return ""
 }

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"fmt"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -19,7 +20,7 @@ func TestAShiftAtTheDesk(t *testing.T) {
 	d, c := newDesk(t, 10), smallWorks()
 	b := newBrowser(t)
 	for _, part := range []func(*desk, *browser, *domain.Case){
-		loadAFirstCase, signIn, takeACastThroughItsLife, vetoALayout, sellAPlate, changeTheWorks, watchAnothersChange, lookBack, loseTheConnection,
+		loadAFirstCase, signIn, takeACastThroughItsLife, vetoALayout, releaseAStockItem, abortACast, sellAPlate, changeTheWorks, watchAnothersChange, lookBack, loseTheConnection,
 	} {
 		part(d, b, c)
 	}
@@ -78,6 +79,25 @@ func takeACastThroughItsLife(d *desk, b *browser, _ *domain.Case) {
 	b.sees("h1", "scrapped")
 }
 
+func abortACast(d *desk, b *browser, _ *domain.Case) {
+	cast := d.plan().Plan.Casts[0]
+	b.open(d.URL + "/cast?id=" + cast.ID)
+	b.agree("#release", "never be changed")
+	b.press("#aborting summary")
+	b.fill("#aborting form", "charges_poured", 1)
+	b.agree("#abort", fmt.Sprint("with 1 of ", len(cast.Charges)))
+	b.sees(".facts", fmt.Sprint("1 poured, of ", len(cast.Charges)))
+	b.press("a.slab")
+	b.sees("h1", "produced")
+}
+
+func releaseAStockItem(d *desk, b *browser, _ *domain.Case) {
+	b.open(d.URL + "/item?id=" + url.QueryEscape(d.plan().Plan.Allocations[0].Item))
+	b.agree("#release", "Release stock item")
+	b.sees("h1", "released")
+	b.until(`!document.querySelector("#take-out, .reject") && !!document.querySelector(".scrap")`)
+}
+
 func vetoALayout(d *desk, b *browser, _ *domain.Case) {
 	b.open(d.URL + "/slab?id=" + rolledSlab(d.plan().Plan.Casts[0]).ID)
 	b.fill("main form", "reason", "camber")
@@ -99,6 +119,7 @@ func sellAPlate(d *desk, b *browser, c *domain.Case) {
 	b.press("#quote")
 	b.sees("#quoted", "It cannot be made")
 	b.fill("#enquiry", "width_mm", o.Width, "id", "<b>new", "due_date", c.Policy.Date+1)
+	b.until(`!document.querySelector("#quoted").textContent`)
 	b.press("#quote")
 	b.sees("#quoted", "Ships")
 	b.press("#place")
@@ -128,6 +149,11 @@ func changeTheWorks(d *desk, b *browser, c *domain.Case) {
 	b.run(chromedp.SetUploadFiles(chromedp.CSS("[name=file]"), []string{file}))
 	b.press("#preview")
 	b.sees("#previewed", "from the ERP.csv:2: grade")
+	file = filepath.Join(b.t.TempDir(), "inventory.csv")
+	must(b.t, os.WriteFile(file, fmt.Appendf(nil, "id,kind,grade,thickness_mm,width_mm,length_mm,Bay\nP9,plate,%s,20,2000,8000,7\n", c.Orders[0].Grade), 0o600))
+	b.run(chromedp.SetUploadFiles(chromedp.CSS("[name=file]"), []string{file}))
+	b.press("#preview")
+	b.sees("#previewed .passed-over", "Bay")
 	d.plan()
 	b.press("#tab-overview")
 	b.sees(".head", "rush preset")

@@ -16,6 +16,7 @@ var templates = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
 		"figure": figure, "signed": signed, "count": count, "counted": counted, "percent": percent,
 		"day": dayOf, "hour": hourOf, "size": size, "section": section, "words": words, "join": strings.Join,
+		"noun": nounOf, "blocker": blocker, "negated": func(x float64) float64 { return -x },
 		"part": withData, "text": func(v any) string { return fmt.Sprint(v) },
 		"list": func(items ...any) []any { return items },
 		"sub":  func(a, b int) int { return a - b },

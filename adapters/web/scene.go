@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
-	"slices"
 
 	"github.com/castplan/castplan/domain"
 	"github.com/castplan/castplan/events"
@@ -65,13 +64,16 @@ func (s *site) setScene(p *page) (err error) {
 	}
 	ctx, sc := p.request.Context(), &scene{at: service.Latest}
 	if p.Query.Has("revision") {
+		if p.number("revision") < 1 {
+			return missing("there is no revision %q", p.Query.Get("revision"))
+		}
 		var e events.Event
 		if e, err = s.service.Revision(ctx, p.Plant, p.number("revision")); err != nil {
 			return err
 		}
 		sc.at = e.Position
 		sc.Planned, err = s.service.PlanAt(ctx, p.Plant, sc.at)
-	} else if sc.Planned, err = s.service.Plan(p.request.Context(), p.Plant); errors.Is(err, service.ErrNotFound) {
+	} else if sc.Planned, err = s.service.Plan(ctx, p.Plant); errors.Is(err, service.ErrNotFound) {
 		return nil
 	}
 	if err == nil {
@@ -165,9 +167,6 @@ func (sc *scene) easelOf(w events.Work) easel {
 	}
 	return e
 }
-
-// IsLost reports whether a slab of the work was scrapped or lost.
-func (j *job) IsLost(slab string) bool { return slices.Contains(j.easel.lost, slab) }
 
 // Open reports whether the work is still the planner's to change.
 func (j *job) Open() bool { return j.Outcome == nil }

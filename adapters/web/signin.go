@@ -3,6 +3,7 @@ package web
 import (
 	"cmp"
 	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 )
@@ -33,6 +34,10 @@ func (s *site) admitted(next func(http.ResponseWriter, *page)) http.HandlerFunc 
 			s.fail(w, p, err)
 			return
 		}
+		if p.Visitor.Role == "" && navigates(r) {
+			http.Redirect(w, r, "/sign-in?next="+url.QueryEscape(r.URL.RequestURI()), http.StatusSeeOther)
+			return
+		}
 		if p.Visitor.Role == "" {
 			s.askForToken(w, p, r.URL.RequestURI(), "")
 			return
@@ -52,6 +57,15 @@ func firstPlant(p *page) string {
 		return all[0]
 	}
 	return defaultPlant
+}
+
+// navigates tells a browser that opens an address from a script or a command.
+func navigates(r *http.Request) bool {
+	return r.Method == http.MethodGet && strings.Contains(r.Header.Get("Accept"), "text/html")
+}
+
+func (s *site) showSignIn(w http.ResponseWriter, r *http.Request) {
+	s.send(w, &page{request: r, Title: "Sign in"}, http.StatusOK, "sign-in", signInForm{Next: r.URL.Query().Get("next")})
 }
 
 type signInForm struct{ Next, Refusal string }

@@ -23,8 +23,11 @@ func (s *site) schedule(p *page) (any, error) {
 }
 
 type castView struct {
-	Job     *job
-	Drawing castDrawing
+	Job *job
+	// Charges counts those planned. Drawing leaves out any that an abort cut off, and is
+	// nil if that was all of them.
+	Charges int
+	Drawing *castDrawing
 }
 
 func (s *site) cast(p *page) (any, error) {
@@ -46,12 +49,21 @@ func (s *site) cast(p *page) (any, error) {
 			}
 		}
 	}
-	return castView{j, j.easel.cast(piece.Cast)}, nil
+	v, cast := castView{Job: j, Charges: len(piece.Cast.Charges)}, *piece.Cast
+	if c, released := p.book.Commitment(j.Work); released {
+		if c.Poured == 0 {
+			return v, nil
+		}
+		cast = poured(&c)
+	}
+	v.Drawing = new(j.easel.cast(&cast))
+	return v, nil
 }
 
 type slabView struct {
-	Job   *job
-	Piece domain.Piece
+	Job    *job
+	Piece  domain.Piece
+	Status string
 	// Charge is that of a slab of a cast, and Drawing nil for a slab that is not rolled.
 	Charge         *domain.Charge
 	Drawing        *plateDrawing
@@ -78,7 +90,13 @@ func (s *site) slab(p *page) (any, error) {
 }
 
 func slabOf(j *job, piece domain.Piece) slabView {
-	v := slabView{Job: j, Piece: piece}
+	v := slabView{Job: j, Piece: piece, Status: string(j.Status)}
+	switch {
+	case slices.Contains(j.easel.lost, piece.ID):
+		v.Status = "scrapped"
+	case j.Status == domain.Aborted && piece.Charge < j.Poured:
+		v.Status = string(domain.Produced)
+	}
 	if piece.Cast != nil {
 		v.Charge = &piece.Cast.Charges[piece.Charge]
 	}

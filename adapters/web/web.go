@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"regexp"
 	"time"
 
 	"github.com/castplan/castplan/adapters/httpapi"
@@ -20,6 +21,8 @@ import (
 
 const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
 	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+
+var apiPath = regexp.MustCompile(`^/(v1/|openapi|healthz$|readyz$|metrics$)`)
 
 type site struct {
 	service  *service.Service
@@ -60,6 +63,7 @@ func Page(s *service.Service, logger *slog.Logger) httpapi.Page {
 			"GET /page.css":  asset("text/css", styles("base", "drawings", "page")),
 			"GET /page.js":   assetFile("text/javascript", "page.js"),
 			"GET /icon.svg":  assetFile("image/svg+xml", "icon.svg"),
+			"GET /sign-in":   site.showSignIn,
 			"POST /sign-in":  site.signIn,
 			"POST /sign-out": site.signOut,
 			"GET /pulse":     site.admitted(site.pulse),
@@ -73,6 +77,9 @@ func Page(s *service.Service, logger *slog.Logger) httpapi.Page {
 			handler := own[r.Method+" "+r.URL.Path]
 			if r.Method == http.MethodHead {
 				handler = own["GET "+r.URL.Path]
+			}
+			if handler == nil && navigates(r) && !apiPath.MatchString(r.URL.Path) {
+				handler = site.admitted(func(w http.ResponseWriter, p *page) { site.fail(w, p, missing("there is no such view")) })
 			}
 			if handler == nil {
 				routes.ServeHTTP(w, r)

@@ -30,10 +30,11 @@ function morph(old, next, mark) {
   for (const name of old.getAttributeNames()) {
     if (!next.hasAttribute(name) && !ours(name)) old.removeAttribute(name);
   }
+  // The children go first, so that a drawing that fails is not taken for current.
+  morphChildren(old, next, mark);
   for (const { name, value } of next.attributes) {
     if (old.getAttribute(name) !== value) old.setAttribute(name, value);
   }
-  morphChildren(old, next, mark);
   if (changed && mark) flash(old);
 }
 
@@ -50,7 +51,7 @@ function morphChildren(old, next, mark) {
   for (const child of [...old.children]) {
     const id = idOf(child);
     if (id && wanted.has(id)) named.set(id, child);
-    else if (id) child.remove();
+    else if (id) dropAndStep(child);
   }
   let at = old.firstChild;
   for (const node of [...next.childNodes]) {
@@ -72,10 +73,13 @@ function morphChildren(old, next, mark) {
   while (at) at = dropAndStep(at);
 }
 
-/** @param {ChildNode} node */
+/**
+ * A form's `remove` may be its field of that name, so its parent does it.
+ * @param {ChildNode} node
+ */
 function dropAndStep(node) {
   const after = node.nextSibling;
-  node.remove();
+  node.parentNode?.removeChild(node);
   return after;
 }
 
@@ -96,7 +100,9 @@ async function redraw(mark) {
   const live = next.getElementById("live");
   if (turn !== drawings || !live) return;
   document.title = next.title;
+  const focused = document.activeElement;
   morph(byId("live"), live, mark);
+  if (heir && !focused?.isConnected) handOnFocus();
 }
 
 let timer = 0;
@@ -157,6 +163,12 @@ async function send(action, fields) {
 }
 
 let toastTimer = 0;
+let heir = "";
+
+function handOnFocus() {
+  (document.getElementById(heir) ?? byId("main")).focus({ preventScroll: true });
+  heir = "";
+}
 
 /**
  * @param {HTMLFormElement} form
@@ -167,13 +179,16 @@ async function act(form, button, action) {
   if (button.ariaBusy === "true") return;
   // The fields are read first: they name the revision that was on the screen.
   const fields = new FormData(form);
-  if (button.dataset.confirm && !(await confirmed(button.dataset.confirm, button.textContent ?? ""))) return;
+  const { confirm, tells = "" } = button.dataset;
+  const question = fields.has(tells) ? confirm?.replace("{}", () => String(fields.get(tells))) : confirm;
+  if (question && !(await confirmed(question, button.textContent ?? ""))) return;
   const place = byId(button.dataset.answer ?? form.dataset.answer ?? "toast");
   button.ariaBusy = "true";
   const answer = await send(action, fields);
   button.ariaBusy = null;
   place.replaceChildren(...answer);
   if (place.id === "toast") clearTimeout(toastTimer);
+  if (place.querySelector(".unfold")) form.querySelector("details")?.setAttribute("open", "");
   if (!place.querySelector(".done")) return;
   if (place.id === "toast") toastTimer = window.setTimeout(() => place.replaceChildren(), TOAST_MS);
   if (button.dataset.then) {
@@ -181,7 +196,9 @@ async function act(form, button, action) {
     await redraw(false).catch(() => {});
   }
   await poll();
-  if (!button.isConnected) byId("main").focus({ preventScroll: true });
+  // What took the button's place comes with the next revision.
+  if (button.dataset.next) heir = button.dataset.next;
+  if (!button.isConnected) handOnFocus();
 }
 
 /** @param {HTMLFormElement} form */
@@ -213,7 +230,7 @@ document.addEventListener("input", (event) => {
     clearTimeout(typingTimer);
     typingTimer = window.setTimeout(() => filter(form), 150);
   }
-  // A preview holds only for the files and settings that it was made of.
+  // An answer holds only for the fields that it was given for.
   if (form?.hasAttribute("data-fleeting")) byId(form.dataset.answer ?? "").replaceChildren();
 });
 
@@ -226,7 +243,7 @@ document.addEventListener("click", (event) => {
     localStorage.setItem("theme", (root.theme = dark ? "light" : "dark"));
   }
   for (const menu of document.querySelectorAll(".menu[open]")) {
-    if (!menu.contains(target)) menu.removeAttribute("open");
+    if (!menu.contains(target) && !target.closest("#confirm")) menu.removeAttribute("open");
   }
 });
 
@@ -236,7 +253,10 @@ document.addEventListener("keydown", (event) => {
     event.preventDefault();
     search.focus();
   }
-  if (event.key === "Escape") byId("toast").replaceChildren();
+  if (event.key === "Escape" && !byId("confirm").hasAttribute("open")) {
+    byId("toast").replaceChildren();
+    for (const menu of document.querySelectorAll(".menu[open]")) menu.removeAttribute("open");
+  }
 });
 
 document.addEventListener("visibilitychange", () => void poll());
