@@ -7,8 +7,12 @@ import (
 	"github.com/castplan/castplan/events"
 )
 
-// subscriberPage is how many records one subscriber holds in memory.
-const subscriberPage = 500
+const (
+	// subscriberPage is how many records one subscriber holds in memory.
+	subscriberPage = 500
+	// maxLogReads leaves connections for the rest, when a write wakes a thousand subscribers.
+	maxLogReads = 2
+)
 
 // Events gives up to limit records after a position, and the end of the log. It
 // may give fewer, but gives none only at the end.
@@ -24,6 +28,10 @@ func (s *Service) Events(ctx context.Context, plant string, after events.Positio
 	case after == head:
 		return nil, head, nil
 	}
+	if err := s.logReads.Acquire(ctx, 1); err != nil {
+		return nil, head, err
+	}
+	defer s.logReads.Release(1)
 	records, err := s.cfg.Log.Read(ctx, events.Query{Plant: plant, After: after, Through: head, Limit: limit})
 	return records, head, err
 }

@@ -93,7 +93,8 @@ type Service struct {
 	watchers watchers
 	health   health
 	desk     *desk
-	rewinds  *semaphore.Weighted
+	// These bound the reads of the past, and of the log, that run at once.
+	rewinds, logReads *semaphore.Weighted
 
 	// name is this instance's, and is never used again.
 	name                 string
@@ -121,8 +122,8 @@ func Open(ctx context.Context, cfg Config) (*Service, error) {
 	host, _ := os.Hostname() // it only helps an operator to read the leases
 	s := &Service{
 		cfg: cfg.withDefaults(), desk: newDesk(), streams: map[string]*stream{}, pollNow: newSignal(), leasesMoved: newSignal(),
-		rewinds: semaphore.NewWeighted(int64(runtime.GOMAXPROCS(0))),
-		name:    fmt.Sprintf("%s/%d/%s", host, os.Getpid(), rand.Text()),
+		rewinds: semaphore.NewWeighted(int64(runtime.GOMAXPROCS(0))), logReads: semaphore.NewWeighted(maxLogReads),
+		name: fmt.Sprintf("%s/%d/%s", host, os.Getpid(), rand.Text()),
 	}
 	streams, err := s.loadAll(ctx)
 	if err != nil {

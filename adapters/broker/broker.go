@@ -110,13 +110,15 @@ func (b *Broker) Close() error {
 }
 
 func (b *Broker) send(ctx context.Context, topic string, m *message.Message) error {
-	timed, cancel := context.WithTimeout(ctx, b.options.Timeout)
+	// A transport may end the wait by a timer of its own, a moment before this context does.
+	deadline := time.Now().Add(b.options.Timeout)
+	timed, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
 	err := b.transport.publish(timed, topic, m)
 	switch {
 	case err == nil:
 		return nil
-	case ctx.Err() == nil && timed.Err() != nil:
+	case ctx.Err() == nil && !time.Now().Before(deadline):
 		return fmt.Errorf("%s did not confirm within %s", b, b.options.Timeout)
 	}
 	return fmt.Errorf("%s: %w", b, err)
