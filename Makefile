@@ -10,13 +10,13 @@ GOTESTSUM_DIR := bin/gotestsum-$(GOTESTSUM_VERSION)
 GOTESTSUM ?= $(GOTESTSUM_DIR)/gotestsum
 TYPESCRIPT_VERSION := 5.9.3
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
-FUZZTIME ?= 10s
+FUZZ_INPUTS ?= 100000
 
 # One set of flags lets the build, the tests and the packages share Go's cache.
 export GOFLAGS += -trimpath
 export CGO_ENABLED = 0
 
-.PHONY: build demo test race fuzz lint dist solver help
+.PHONY: build demo test race fuzz lint dist linter packager solver help
 
 build: ## Build bin/castplan
 	go build -o bin/castplan ./cmd/castplan
@@ -34,13 +34,8 @@ race: solver ## Run the tests of concurrent code under the race detector
 		$(addprefix ./adapters/,broker coin httpapi postgres sqlite)
 	CGO_ENABLED=1 go test -race -vet=off ./planner -run 'Cores|Interrupted'
 
-fuzz: ## Run each fuzz test for FUZZTIME
-	@set -e; for file in $$(grep -rl --include='*_test.go' '^func Fuzz' .); do \
-		for name in $$(sed -n 's/^func \(Fuzz[A-Za-z0-9_]*\).*/\1/p' $$file); do \
-			echo "fuzzing $$name in $$(dirname $$file)"; \
-			go test -vet=off -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 1s $$(dirname $$file); \
-		done; \
-	done
+fuzz: ## Run each fuzz test on FUZZ_INPUTS inputs
+	scripts/fuzz $(FUZZ_INPUTS)
 
 lint: $(GOLANGCI_LINT) ## Check formatting, types, the linters and the import rules; needs Node
 	go vet ./...
@@ -50,6 +45,10 @@ lint: $(GOLANGCI_LINT) ## Check formatting, types, the linters and the import ru
 
 dist: build $(NFPM) ## Build archives and Debian packages for PLATFORMS, in dist/
 	NFPM="$(abspath $(NFPM))" scripts/dist $(PLATFORMS)
+
+# .ci/run builds these ahead.
+linter: $(GOLANGCI_LINT)
+packager: $(NFPM)
 
 $(GOTESTSUM_DIR)/gotestsum:
 	GOBIN="$(CURDIR)/$(GOTESTSUM_DIR)" go install gotest.tools/gotestsum@$(GOTESTSUM_VERSION)
