@@ -19,22 +19,26 @@ func (c *Case) Validate() error {
 // ValidateOrders checks rows against a plant and returns Problems, or nil. With
 // a nil plant it checks everything but the names of grades and facilities.
 func ValidateOrders(p *Plant, rows []Order) error {
-	var v validator
-	v.orders(namesOf(p), rows)
-	return v.problems.Err()
+	return validateRows(p, rows, (*validator).orders)
 }
 
 // ValidateInventory is ValidateOrders for stock items.
 func ValidateInventory(p *Plant, rows []StockItem) error {
-	var v validator
-	v.inventory(namesOf(p), rows)
-	return v.problems.Err()
+	return validateRows(p, rows, (*validator).inventory)
 }
 
 // ValidateCapacity is ValidateOrders for capacity rows.
 func ValidateCapacity(p *Plant, rows []Capacity) error {
+	return validateRows(p, rows, (*validator).capacity)
+}
+
+// validateRows indexes the plant's names only if a row needs them: most writes bring one table.
+func validateRows[Row any](p *Plant, rows []Row, check func(*validator, plantNames, []Row)) error {
+	if len(rows) == 0 {
+		return nil
+	}
 	var v validator
-	v.capacity(namesOf(p), rows)
+	check(&v, namesOf(p), rows)
 	return v.problems.Err()
 }
 

@@ -7,6 +7,7 @@ import (
 	"os"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -167,12 +168,13 @@ func BenchmarkViews(b *testing.B) {
 	if err != nil {
 		b.Skip("set CASTPLAN_CASE to a case folder: ", err)
 	}
-	d := newDesk(b, 300)
+	d, changes := newDesk(b, 300), 0
 	for i, path := range everyView(d.load(c)) {
 		b.Run(views[i].name, func(b *testing.B) {
 			for b.Loop() {
 				b.StopTimer()
-				c.Orders[0].Customer += "x"
+				changes++
+				c.Orders[0].Customer = strconv.Itoa(changes)
 				d.load(c)
 				b.StartTimer()
 				d.ask(http.StatusOK, path, nil)
