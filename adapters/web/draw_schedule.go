@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/castplan/castplan/domain"
 )
@@ -44,6 +45,17 @@ type chargeBar struct {
 	box
 	Family       *family
 	Grade, Title string
+	// Tight is set if the grade must be narrowed to fit.
+	Tight bool
+}
+
+// name writes a grade whole or not at all, since a part of one may be another: S355J2 of S355J2W.
+func (c *chargeBar) name(grade string) {
+	const lettersPerUnit, narrowest = 1.6, 1.5 // on a laptop
+	crowding := float64(utf8.RuneCountInString(grade)) / (lettersPerUnit * float64(c.W))
+	if crowding <= narrowest {
+		c.Grade, c.Tight = grade, crowding > 0.9
+	}
 }
 
 // shownDays is how many days are shown even when they have no cast.
@@ -102,9 +114,10 @@ func (e *easel) bar(c *domain.Cast, axis dayAxis, inFreeze bool) barDrawing {
 		charge := &c.Charges[h]
 		grades := gradesOf(c, charge)
 		bar.Charges = append(bar.Charges, chargeBar{
-			box: axis.between(charge.Start.Time(), charge.End.Time()), Family: e.familyOf(grades[0]), Grade: grades[0],
+			box: axis.between(charge.Start.Time(), charge.End.Time()), Family: e.familyOf(grades[0]),
 			Title: fmt.Sprintf("Charge %s, %s to %s: %s", charge.ID, hourOf(charge.Start), hourOf(charge.End), strings.Join(grades, ", ")),
 		})
+		bar.Charges[h].name(grades[0])
 	}
 	return bar
 }
