@@ -48,6 +48,7 @@ func signIn(d *desk, b *browser, _ *domain.Case) {
 	b.expected.Store(true)
 	token := d.token("day shift", "planner")
 	b.sees("h1", "Sign in")
+	b.until(`document.activeElement.name === "token"`)
 	b.fill("main form", "token", token)
 	b.press("main button")
 	b.sees("#visitor", "day shift")
