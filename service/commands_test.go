@@ -1,7 +1,6 @@
 package service
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"strings"
@@ -106,28 +105,9 @@ func TestIdempotencyKeys(t *testing.T) {
 	}
 }
 
-// faultyLog fails its next append, before or after storing it.
-type faultyLog struct {
-	events.Log
-	failBefore, failAfter atomic.Bool
-}
-
-var errDisk = errors.New("disk error")
-
-func (l *faultyLog) Append(ctx context.Context, b events.Batch) error {
-	if l.failBefore.Swap(false) {
-		return errDisk
-	}
-	err := l.Log.Append(ctx, b)
-	if l.failAfter.Swap(false) {
-		return errDisk
-	}
-	return err
-}
-
 // Whatever became of a failed append, the state comes to match the log unaided.
 func TestAFailedAppend(t *testing.T) {
-	log := &faultyLog{Log: newLog(t)}
+	log := &tappedLog{Log: newLog(t)}
 	r := newRig(t, Config{Log: log, solve: matchPairs})
 	at := r.put(yard("a"))
 	r.await(at)

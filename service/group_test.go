@@ -13,15 +13,21 @@ import (
 // lineUp starts commands in order behind an append that is held up, and gives a function
 // that lets them go and waits for their answers.
 func lineUp(r *rig, log *tappedLog, writes ...func() (events.Position, error)) func() ([]events.Position, []error) {
+	// Catching up takes the writers' lock, so none may be left to do once it is held.
+	st, err := r.current(r.t.Context(), "main")
+	must(r.t, err)
 	var (
 		running   sync.WaitGroup
 		positions = make([]events.Position, len(writes))
 		errs      = make([]error, len(writes))
-		st        = r.stream("main")
 		before    = log.appends.Load()
 		resume    = holdUp(r.t, &log.appending)
 	)
-	running.Go(func() { _, _ = r.Do(r.t.Context(), anyone, Import(pairs("ahead"))) })
+	running.Go(func() {
+		if _, err := r.Do(r.t.Context(), anyone, Import(pairs("ahead"))); err != nil && !log.full.Load() {
+			r.t.Errorf("the write ahead: %v", err)
+		}
+	})
 	waitUntil(r.t, "an append is under way", func() bool { return log.appends.Load() > before })
 	for i, write := range writes {
 		running.Go(func() { positions[i], errs[i] = write() })
@@ -98,4 +104,30 @@ func TestAFailedGroupLeavesNothing(t *testing.T) {
 	if p, err := cancel(); p != at+2 || errors.Join(err, r.Ready(ctx)) != nil {
 		t.Errorf("afterwards, got %d, %v, %v", p, err, r.Ready(ctx))
 	}
+}
+
+// A poll can find a plant before the write that founded it returns, and the plant is then
+// served by a stream that has read nothing yet. A write that comes at once is still judged
+// on the whole log, and is stored or fails like any other.
+func TestAWriteToAPlantNotYetRead(t *testing.T) {
+	onBothStores(t, func(t *testing.T, open func() events.Store) {
+		behind := func(full bool) *rig {
+			log := &tappedLog{Log: open(), deaf: true}
+			log.full.Store(full)
+			r := newRig(t, Config{Log: log, solve: make(gate).solve, rhythm: rhythm{forever, forever, forever}})
+			// Unlike adopt, this starts no follower that could catch up first.
+			r.mu.Lock()
+			defer r.mu.Unlock()
+			r.streams["main"] = r.newStream("main")
+			return r
+		}
+		failing, sound := behind(true), behind(false)
+		at := newRig(t, Config{Log: open(), solve: make(gate).solve}).put(yard("a"))
+		if _, err := failing.Do(t.Context(), anyone, Import(pairs("lost"))); !errors.Is(err, events.ErrUnavailable) {
+			t.Errorf("on a full disk, got %v, want ErrUnavailable", err)
+		}
+		if got := sound.put(pairs("b")); got != at+2 || len(sound.caseAt(Latest).Orders) != 2 {
+			t.Errorf("the log is at %d, want %d and two orders", got, at+2)
+		}
+	})
 }

@@ -61,30 +61,50 @@ func waitUntil(t *testing.T, what string, holds func() bool) {
 	}
 }
 
-var errOutage = fmt.Errorf("%w: an outage", events.ErrUnavailable)
+var (
+	errOutage = fmt.Errorf("%w: an outage", events.ErrUnavailable)
+	errDisk   = errors.New("disk error")
+)
 
 // tappedLog lets a test hold up, fail or count what an instance does to its store.
 type tappedLog struct {
 	events.Log
 	// appending is locked to hold appends up, and attending to hold renewals up.
 	appending, attending sync.Mutex
-	// full fails appends, and deaf drops wake-ups.
-	full atomic.Bool
+	// full fails every append. The other two fail the next, before or after storing it.
+	full, failBefore, failAfter atomic.Bool
+	// deaf drops wake-ups.
 	deaf bool
 
 	appends, fenced, read atomic.Int64
 }
 
 func (l *tappedLog) Append(ctx context.Context, b events.Batch) error {
+	return l.tap(func() error { return l.Log.Append(ctx, b) })
+}
+
+// AppendInTurn is the way of a write that finds its instance behind the log. Even a lone
+// instance can be, if a poll finds a new plant before the write that founded it returns.
+func (l *tappedLog) AppendInTurn(ctx context.Context, plant string, compose func() (events.Batch, error)) error {
+	return l.tap(func() error { return l.Log.AppendInTurn(ctx, plant, compose) })
+}
+
+func (l *tappedLog) tap(store func() error) error {
 	l.appends.Add(1)
 	l.appending.Lock()
 	defer l.appending.Unlock()
 	if l.full.Load() {
 		return errOutage
 	}
-	err := l.Log.Append(ctx, b)
+	if l.failBefore.Swap(false) {
+		return errDisk
+	}
+	err := store()
 	if errors.Is(err, events.ErrLeaseLost) {
 		l.fenced.Add(1)
+	}
+	if err == nil && l.failAfter.Swap(false) {
+		return errDisk
 	}
 	return err
 }
