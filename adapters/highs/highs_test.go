@@ -17,7 +17,7 @@ func open(tb testing.TB) lp.Solver {
 		tb.Fatal(err)
 	}
 	if err != nil {
-		tb.Skipf("Debian 12 has no HiGHS package, so this test is optional even in CI: %v", err)
+		tb.Skipf("skipped for want of HiGHS, which .ci/run installs for a step of its own: %v", err)
 	}
 	return solver
 }
