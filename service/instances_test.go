@@ -128,6 +128,14 @@ func TestAPausedHolderAppendsNoPlan(t *testing.T) {
 	})
 }
 
+// Another instance is to plan within 15 s of a holder's death. Its wait for the lease
+// leaves a third of that for the solve, and a live holder may miss two beats.
+func TestTheDefaultRhythmAllowsATimelyTakeover(t *testing.T) {
+	if r := defaultRhythm; r.life+r.beat > 10*time.Second || r.life <= 3*r.beat {
+		t.Errorf("a life of %v and a beat of %v", r.life, r.beat)
+	}
+}
+
 func TestQuota(t *testing.T) {
 	for _, c := range []struct {
 		held         []int
