@@ -112,9 +112,8 @@ func TestAFailedGroupLeavesNothing(t *testing.T) {
 func TestAWriteToAPlantNotYetRead(t *testing.T) {
 	onBothStores(t, func(t *testing.T, open func() events.Store) {
 		behind := func(full bool) *rig {
-			log := &tappedLog{Log: open(), deaf: true}
+			r, log := newDeafRig(t, open())
 			log.full.Store(full)
-			r := newRig(t, Config{Log: log, solve: make(gate).solve, rhythm: rhythm{forever, forever, forever}})
 			// Unlike adopt, this starts no follower that could catch up first.
 			r.mu.Lock()
 			defer r.mu.Unlock()

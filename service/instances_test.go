@@ -16,10 +16,9 @@ import (
 // that another instance has answered.
 func TestAWriteIsSeenAtOnceElsewhere(t *testing.T) {
 	onBothStores(t, func(t *testing.T, open func() events.Store) {
-		instance := func() *rig {
-			return newRig(t, Config{Log: &tappedLog{Log: open(), deaf: true}, solve: make(gate).solve, rhythm: rhythm{forever, forever, forever}})
-		}
-		a, b, ctx := instance(), instance(), t.Context()
+		a, _ := newDeafRig(t, open())
+		b, _ := newDeafRig(t, open())
+		ctx := t.Context()
 		a.put(yard("a"))
 		if n := len(b.caseAt(Latest).Orders); n != 1 {
 			t.Errorf("a plant founded elsewhere has %d orders", n)

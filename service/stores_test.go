@@ -127,6 +127,13 @@ func (l *tappedLog) Watch(ctx context.Context, wake func(string)) {
 	}
 }
 
+// newDeafRig is an instance with neither polls nor wake-ups, whose solves never end.
+func newDeafRig(t *testing.T, store events.Store) (*rig, *tappedLog) {
+	t.Helper()
+	log := &tappedLog{Log: store, deaf: true}
+	return newRig(t, Config{Log: log, solve: make(gate).solve, rhythm: rhythm{forever, forever, forever}}), log
+}
+
 // holdUp locks until the function that it gives is called, or the test ends.
 func holdUp(t *testing.T, mu *sync.Mutex) (resume func()) {
 	mu.Lock()
